@@ -1,0 +1,1 @@
+"""Fall detection and fall-risk monitoring for care homes."""

@@ -1,0 +1,57 @@
+"""What the monitor concludes, and the evidence that explains each conclusion."""
+
+from dataclasses import dataclass
+from enum import IntEnum, StrEnum
+
+from riskmon.levels import RiskLevel
+
+
+class EventKind(StrEnum):
+    FALL = "fall"
+    ON_FLOOR = "on_floor"
+    NEAR_FALL = "near_fall"
+
+    @property
+    def alerts(self) -> bool:
+        """Whether a nurse is called. A near fall is only logged for the clinician."""
+        return self is not EventKind.NEAR_FALL
+
+
+class Process(IntEnum):
+    """The five processes of Nizam, Mohd and Jamil 2018, by the paper's numbers."""
+
+    ACQUIRE = 1
+    MEASURE = 2
+    HIGH_RISK = 3
+    NORMAL = 4
+    CONFIRM = 5
+
+
+@dataclass(frozen=True, slots=True)
+class Crossing:
+    """A measured value that went past its limit. `name` ends in the unit, as in `drop_m`."""
+
+    name: str
+    value: float
+    limit: float
+
+
+@dataclass(frozen=True, slots=True)
+class Evidence:
+    """Why an event was raised. A value that could not be measured is None."""
+
+    summary: str
+    path: tuple[Process, ...]
+    measured: dict[str, float | None]
+    crossed: tuple[Crossing, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Event:
+    """Something that happened at `at_s` and was known at `raised_s`, both on the samples' clock."""
+
+    kind: EventKind
+    at_s: float
+    raised_s: float
+    risk_level: RiskLevel
+    evidence: Evidence

@@ -1,0 +1,75 @@
+"""What goes into the monitor. Times are seconds on one clock that never steps back."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+
+
+class Joint(IntEnum):
+    """The Kinect v2's joints, in its order."""
+
+    SPINE_BASE = 0
+    SPINE_MID = 1
+    NECK = 2
+    HEAD = 3
+    SHOULDER_LEFT = 4
+    ELBOW_LEFT = 5
+    WRIST_LEFT = 6
+    HAND_LEFT = 7
+    SHOULDER_RIGHT = 8
+    ELBOW_RIGHT = 9
+    WRIST_RIGHT = 10
+    HAND_RIGHT = 11
+    HIP_LEFT = 12
+    KNEE_LEFT = 13
+    ANKLE_LEFT = 14
+    FOOT_LEFT = 15
+    HIP_RIGHT = 16
+    KNEE_RIGHT = 17
+    ANKLE_RIGHT = 18
+    FOOT_RIGHT = 19
+    SPINE_SHOULDER = 20
+    HAND_TIP_LEFT = 21
+    THUMB_LEFT = 22
+    HAND_TIP_RIGHT = 23
+    THUMB_RIGHT = 24
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Body:
+    """One skeleton, as the tracker reports it.
+
+    `joints` is 25 x 3, in metres from the sensor: x to its left, y up (tilting with it), z forward. A joint
+    that is not known is NaN. `tracking` holds, per joint, 0 not tracked, 1 inferred or 2 tracked.
+    """
+
+    id: int
+    joints: Floats
+    tracking: NDArray[np.uint8] | None = None
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class SkeletonFrame:
+    """Everyone in view at one moment; no bodies means that the sensor looked and saw nobody.
+
+    `floor` is the sensor's own plane (a, b, c, d), with height = a*x + b*y + c*z + d, if it has one.
+    """
+
+    t: float
+    bodies: tuple[Body, ...] = ()
+    floor: tuple[float, float, float, float] | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Tick:
+    """Time passing while the sensors say nothing, so that pending decisions still end."""
+
+    t: float
+
+
+Sample: TypeAlias = SkeletonFrame | Tick
