@@ -1,0 +1,42 @@
+"""The `riskmon` command: one module per command, each a plain function that is registered here.
+
+A command's docstring is its help and ends with an example. Commands import what is heavy inside the
+function, so that `--help` stays quick.
+"""
+
+import io
+import sys
+
+import typer
+
+from riskmon.errors import InputError
+
+app = typer.Typer(
+    name="riskmon",
+    no_args_is_help=True,
+    add_completion=False,
+    # Plain help and errors: they start faster, and "[room]" or a user's text is never read as markup.
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+@app.callback()
+def riskmon() -> None:
+    """Detect falls in a care home from a depth sensor, and alert a nurse.
+
+    Example: riskmon demo
+    """
+
+
+def main() -> None:
+    """Run the command line. Bad input ends in one line on stderr and exit status 1."""
+    # Redirected output on Windows uses a legacy code page, which cannot spell every resident's name.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="riskmon")
+    except InputError as error:
+        print(error, file=sys.stderr)
+        sys.exit(1)
