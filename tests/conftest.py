@@ -3,11 +3,16 @@ import queue
 import subprocess
 import sys
 import threading
+from contextlib import closing
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+from riskmon.events import Crossing, Event, EventKind, Evidence, Process
+from riskmon.levels import RiskLevel
+from riskmon.store import Store
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=[HealthCheck.too_slow]
@@ -98,3 +103,21 @@ def make_webhook():
 @pytest.fixture
 def webhook(make_webhook):
     return make_webhook()
+
+
+@pytest.fixture
+def store(tmp_path):
+    """The database that a config.toml in `tmp_path` would use."""
+    with closing(Store(tmp_path / "data" / "riskmon.db")) as opened:
+        yield opened
+
+
+@pytest.fixture
+def fall():
+    evidence = Evidence(
+        summary="The head dropped 1.3 m.",
+        path=(Process.ACQUIRE, Process.MEASURE, Process.HIGH_RISK, Process.CONFIRM),
+        measured={"drop_m": 1.3, "tilt_deg": None},
+        crossed=(Crossing("drop_m", 1.3, 0.6),),
+    )
+    return Event(EventKind.FALL, at_s=4.0, raised_s=5.5, risk_level=RiskLevel.HIGH, evidence=evidence)

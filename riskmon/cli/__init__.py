@@ -9,6 +9,9 @@ import sys
 
 import typer
 
+from riskmon.cli.alerts import alerts
+from riskmon.cli.enroll import enroll
+from riskmon.cli.run import run
 from riskmon.errors import InputError
 
 app = typer.Typer(
@@ -28,6 +31,11 @@ def riskmon() -> None:
 
     Example: riskmon demo
     """
+
+
+app.command()(enroll)
+app.command()(run)
+app.command()(alerts)
 
 
 def main() -> None:
