@@ -58,7 +58,10 @@ class Config(_Section):
     @classmethod
     def _folder(cls, value: object) -> object:
         # In double quotes, the \t of "C:\temp" is a tab: that would quietly name another folder.
-        return one_line(value) if isinstance(value, str) else value
+        if isinstance(value, str):
+            one_line(value)  # Only as a check: a path must keep its exact spelling.
+            return value.strip()
+        return value
 
     @field_validator("time_zone", mode="before")
     @classmethod
@@ -81,9 +84,10 @@ def load_config(path: Path) -> Config:
     """Read and check a configuration. A relative `data_dir` is taken from the file's own folder."""
     text = read_text(path, if_missing="Run from the folder that holds config.toml, or pass --config FILE.")
     try:
-        config = Config.model_validate(tomllib.loads(text))
+        # Settings pasted from a mail or a web page come with no-break spaces, which look like any other.
+        config = Config.model_validate(tomllib.loads(text.replace("\N{NO-BREAK SPACE}", " ")))
     except tomllib.TOMLDecodeError as error:
-        fix = "Put text in straight quotes, and a Windows path in single ones: 'C:\\riskmon'."
+        fix = "Write each setting as name = \"text\", with a Windows path in single quotes: 'C:\\riskmon'."
         raise InputError(path, f"is not valid TOML: {error}", fix) from None
     except ValidationError as error:
         # A misspelt setting also leaves the real one missing; the misspelling is the better clue.

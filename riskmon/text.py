@@ -40,7 +40,7 @@ def read_text(path: Path, *, if_missing: str = "Check the path.") -> str:
 
 
 def one_line(text: str) -> str:
-    """A name or id, trimmed and in one Unicode spelling, so that what looks equal compares equal.
+    """A name or id, with plain spaces and in one Unicode spelling, so that what looks equal is equal.
 
     Raises ValueError if it is blank, or holds anything that a terminal or a mail header would act on.
     """
@@ -49,4 +49,4 @@ def one_line(text: str) -> str:
         raise ValueError("is empty")
     if any(unicodedata.category(character) in {"Cc", "Cs", "Zl", "Zp"} for character in text):
         raise ValueError("holds a line break or another character that cannot be shown")
-    return text
+    return " ".join(text.split())

@@ -50,8 +50,9 @@ def test_the_shipped_configuration_loads_and_sends_nowhere(repository):
         COMPLETE.encode("utf-32"),
         COMPLETE.replace("\n", "\r").encode(),
         COMPLETE.replace("É", "E\u0301").encode(),
+        COMPLETE.replace(" ", "\N{NO-BREAK SPACE}").encode(),
     ],
-    ids=["bom", "utf-16", "utf-16-be", "utf-32", "cr", "decomposed"],
+    ids=["bom", "utf-16", "utf-16-be", "utf-32", "cr", "decomposed", "no-break-spaces"],
 )
 def test_the_way_an_editor_saves_the_file_changes_nothing(load, saved):
     assert load(saved) == load(COMPLETE)
