@@ -1,0 +1,9 @@
+"""Fall detection: the five processes of Nizam, Mohd and Jamil 2018 (Sensors 18(7):2260).
+
+    1 acquire ─▶ 2 measure ─┬─ risk is high ──▶ 3 high risk ─┐
+                            ├─ descent is fast ──────────────┼─▶ 5 confirm ─▶ fall, near_fall
+                            └─ otherwise ─────▶ 4 normal ────┘
+
+`processes` holds the first four and `confirm` the fifth. `watch` takes one person through them, and raises
+`on_floor` for anyone who is down without a confirmed fall. docs/methods.md lists our departures from the paper.
+"""

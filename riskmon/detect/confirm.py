@@ -1,0 +1,73 @@
+"""Process 5: is this potential fall a fall?"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+
+from riskmon.detect.descent import Descent
+from riskmon.detect.engines import DECISION, POSE, TRANSITION
+from riskmon.detect.sensitivity import Sensitivity
+from riskmon.detect.verifier import Verifier
+from riskmon.events import Crossing, EventKind
+from riskmon.levels import RiskLevel
+
+FALL_GRADE = 0.5
+NEAR_FALL_GRADE = 0.3
+STUMBLE_MPS = 1.5
+MAY_BE_DOWN = 0.5
+"""A verifier's grade from which someone who vanished while descending is taken to be on the floor."""
+
+
+@dataclass(frozen=True, slots=True)
+class Verdict:
+    """`kind` is None for an everyday movement."""
+
+    kind: EventKind | None
+    may_be_down: bool
+    summary: str
+    measured: dict[str, float | None]
+    crossed: tuple[Crossing, ...]
+
+
+def process_5_confirm(
+    descent: Descent, level: RiskLevel, limits: Sensitivity, verifiers: Mapping[str, Verifier]
+) -> Verdict:
+    """Grade the pose and the transition, ask the verifier, and decide."""
+    pose = POSE(descent.hip_m, descent.head_m, descent.trunk_tilt_deg)
+    transition = TRANSITION(descent.speed_mps / limits.fast_mps, descent.drop_m, descent.steadiness)
+    sudden, slump = verifiers["sudden"](descent), verifiers["slump"](descent)
+    # Only speed tells a slump from lying down on purpose, so only at high risk does a slump count.
+    verifier = max(sudden, slump) if level is RiskLevel.HIGH else sudden
+    grade = DECISION(pose, transition, verifier)
+
+    kind, crossed = None, []
+    if grade >= FALL_GRADE:
+        kind, crossed = EventKind.FALL, [Crossing("fall_grade", grade, FALL_GRADE)]
+    elif grade >= NEAR_FALL_GRADE:
+        kind, crossed = EventKind.NEAR_FALL, [Crossing("fall_grade", grade, NEAR_FALL_GRADE)]
+    elif _stumbled(descent):
+        kind, crossed = EventKind.NEAR_FALL, [Crossing("speed_mps", descent.speed_mps, STUMBLE_MPS)]
+
+    grades = {"pose_grade": pose, "transition_grade": transition, "verifier": verifier, "fall_grade": grade}
+    measured = {
+        name: None if math.isnan(value) else value for name, value in (asdict(descent) | grades).items()
+    }
+    del measured["landed_s"]
+    may_be_down = max(sudden, slump) >= MAY_BE_DOWN and (pose > 0 or descent.last_mps > 0.3)
+    return Verdict(kind, may_be_down, _summary(descent, kind), measured, tuple(crossed))
+
+
+def _stumbled(descent: Descent) -> bool:
+    """A sudden dip from standing, caught before it went far."""
+    caught = descent.rebound_m >= descent.drop_m / 2 and descent.drop_m < 0.6
+    return caught and descent.speed_mps >= STUMBLE_MPS
+
+
+def _summary(descent: Descent, kind: EventKind | None) -> str:
+    drop = (
+        f"Dropped {descent.drop_m:.2f} m in {descent.duration_s:.1f} s, at up to {descent.speed_mps:.1f} m/s"
+    )
+    if kind is not EventKind.FALL:
+        return f"{drop}, but no fall was confirmed."
+    pose = "lying" if descent.trunk_tilt_deg > 55 else "down"
+    return f"{drop}, and ended {pose} with hips {max(descent.hip_m, 0):.2f} m above the floor."

@@ -1,0 +1,180 @@
+"""The floor plane: the sensor's own where it is believable, otherwise learnt from where people stand."""
+
+import math
+from collections import deque
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from riskmon.samples import Floats, Joint
+
+ANKLE_HEIGHT_M = 0.08
+CELL_M = 0.25  # Each patch of floor has one vote, so hours at the basin do not outweigh the rest of the room.
+MAX_CELLS = 400
+FOOT_ERROR_M = 0.04
+AXIS_ERROR = math.radians(4)
+MISFIT_M = 0.2  # Standing feet this far off the plane, in several places, mean that the plane is wrong.
+
+_HIPS = [Joint.HIP_LEFT, Joint.HIP_RIGHT]
+_KNEES = [Joint.KNEE_LEFT, Joint.KNEE_RIGHT]
+_ANKLES = [Joint.ANKLE_LEFT, Joint.ANKLE_RIGHT]
+_SHOULDERS = [Joint.SHOULDER_LEFT, Joint.SHOULDER_RIGHT]
+_LIMBS = np.array([_SHOULDERS, _HIPS, _KNEES, _ANKLES])
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Floor:
+    """A plane in the sensor's axes. `normal` is a unit vector pointing up."""
+
+    normal: Floats
+    sensor_height_m: float
+
+    @classmethod
+    def from_plane(cls, plane: tuple[float, float, float, float]) -> Self | None:
+        """The sensor's plane, or None for the zeros and nonsense that it gives when it sees no floor."""
+        a, b, c, d = plane
+        length = math.hypot(a, b, c)
+        if not (0.5 < length < 2 and b / length > 0.3 and 0.1 < d / length < 5):
+            return None
+        return cls(np.array([a, b, c]) / length, d / length)
+
+    @classmethod
+    def through(cls, point: Floats, normal: Floats) -> Self:
+        normal = _unit(normal)
+        return cls(normal, -float(point @ normal))
+
+    def height(self, points: Floats) -> Floats:
+        """Signed, so that a joint below a misjudged floor does not look raised."""
+        return points @ self.normal + self.sensor_height_m
+
+    def level(self, points: Floats) -> Floats:
+        """Points in the room's axes: x and z along the floor, y the height above it."""
+        left = _unit(np.array([self.normal[1], -self.normal[0], 0.0]))
+        axes = np.stack([left, self.normal, np.cross(left, self.normal)], axis=1)
+        return points @ axes + np.array([0.0, self.sensor_height_m, 0.0])
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class _Stance:
+    """What one look at someone with their feet down says about the floor."""
+
+    sole: Floats
+    up: Floats
+    standing: bool
+
+    @property
+    def cell(self) -> tuple[int, ...]:
+        return tuple(int(value // CELL_M) for value in self.sole.tolist()[::2])
+
+
+class FloorFinder:
+    """Keeps the best floor there is, with no calibration step.
+
+    A standing body's axis gives a first plane at once, but a few degrees of error become half a metre
+    across a room. So the axis is only a prior, and feet take over as the walked area grows.
+    """
+
+    def __init__(self) -> None:
+        self.floor: Floor | None = None
+        self._offered: Floor | None = None
+        self._refuted: Floor | None = None
+        self._learnt: Floor | None = None
+        self._soles: dict[tuple[int, ...], Floats] = {}
+        self._axes: deque[Floats] = deque(maxlen=100)
+        self._misfits: deque[_Stance] = deque(maxlen=12)
+        self._next_look_s = -math.inf
+
+    def offer(self, floor: Floor | None) -> None:
+        """Take a sensor's plane. The last good one is kept while the sensor has none."""
+        if floor is not None and not (self._refuted and _alike(floor, self._refuted)):
+            self.floor = self._offered = floor
+
+    def observe(self, t: float, skeletons: list[Floats]) -> None:
+        """Learn from whoever has their feet on the floor."""
+        if t < self._next_look_s or not skeletons:
+            return
+        for joints in skeletons:
+            stance = _stance(joints, self.floor)
+            if stance and stance.standing:
+                self._check(stance)
+                self._learn(stance)
+            elif stance and not self._soles and not self._learnt:
+                self._learnt = Floor.through(stance.sole, stance.up)
+        self.floor = self._offered or self._learnt
+        self._next_look_s = t + (0.0 if len(self._axes) < 5 else 0.09 if len(self._axes) < 20 else 0.24)
+
+    def _check(self, stance: _Stance) -> None:
+        """Start again if the sensor was knocked, or took the bed for the floor."""
+        if self.floor is None or abs(self.floor.height(stance.sole)) < MISFIT_M:
+            self._misfits.clear()
+            return
+        self._misfits.append(stance)
+        # Someone on a step stool misfits too, but stays in one place.
+        if len(self._misfits) == self._misfits.maxlen and len({s.cell for s in self._misfits}) >= 4:
+            self._refuted, self._offered = self._offered, None
+            self._soles = {s.cell: s.sole for s in self._misfits}
+            self._axes.clear()
+            self._axes.extend(s.up for s in self._misfits)
+            self._misfits.clear()
+            self._learnt = _fit(np.array(list(self._soles.values())), np.array(self._axes))
+
+    def _learn(self, stance: _Stance) -> None:
+        toppling = len(self._axes) >= 5 and self._learnt and stance.up @ self._learnt.normal < 0.96
+        if toppling:
+            return
+        known = self._soles.pop(stance.cell, stance.sole)
+        self._soles[stance.cell] = known + 0.2 * (stance.sole - known)
+        if len(self._soles) > MAX_CELLS:
+            del self._soles[next(iter(self._soles))]
+        self._axes.append(stance.up)
+        if self._offered is None:
+            self._learnt = _fit(np.array(list(self._soles.values())), np.array(self._axes))
+
+
+def _stance(joints: Floats, floor: Floor | None) -> _Stance | None:
+    """Judged from the body's shape alone, since the floor may be unknown or wrong."""
+    limbs = joints[_LIMBS]
+    if np.isnan(limbs).any():
+        return None
+    shoulder, hip, knee, ankle = limbs.sum(axis=1) / 2
+    trunk, thigh, shank = shoulder - hip, hip - knee, knee - ankle
+    length = sum(math.hypot(*part) for part in (trunk, thigh, shank))
+    standing = math.dist(shoulder, ankle) > max(0.95 * length, 0.8)
+    up = _unit(shoulder - ankle if standing else trunk + shank)
+    # A sensor is mounted roughly unrolled, looking between a little up and steeply down.
+    if abs(up[0]) > 0.35 or not -25 < math.degrees(math.atan2(-up[2], up[1])) < 60:
+        return None
+    if (hip - ankle) @ up < 0.25:  # Sitting up in bed says nothing about the floor.
+        return None
+    ankles = limbs[-1]
+    lower = ankles[np.argmin(ankles @ (floor.normal if floor else up))]
+    return _Stance(lower - ANKLE_HEIGHT_M * up, up, standing)
+
+
+def _fit(soles: Floats, axes: Floats) -> Floor:
+    """Least squares over the soles, pulled towards the body axis, with outliers weighted down."""
+    prior = _unit(np.sort(axes, axis=0)[len(axes) // 2])
+    across = _unit(np.array([prior[1], -prior[0], 0.0]))
+    along = np.array(
+        [-across[1] * prior[2], across[0] * prior[2], across[1] * prior[0] - across[0] * prior[1]]
+    )
+    centre = soles.mean(axis=0)
+    design = np.ones((len(soles), 3))
+    design[:, 0], design[:, 1] = (soles - centre) @ across, (soles - centre) @ along
+    rise = (soles - centre) @ prior
+    stiffness = np.diag([1.0, 1.0, 0.0]) * (FOOT_ERROR_M / AXIS_ERROR) ** 2
+    weights = np.ones(len(soles))
+    for _ in range(3):
+        weighted = design.T * weights
+        solution = np.linalg.solve(weighted @ design + stiffness, weighted @ rise)
+        weights = 1 / (1 + ((rise - design @ solution) / (2 * FOOT_ERROR_M)) ** 2)
+    return Floor.through(centre + solution[2] * prior, prior - solution[0] * across - solution[1] * along)
+
+
+def _alike(one: Floor, other: Floor) -> bool:
+    return abs(one.sensor_height_m - other.sensor_height_m) < 0.1 and float(one.normal @ other.normal) > 0.999
+
+
+def _unit(vector: Floats) -> Floats:
+    return vector / (math.hypot(*vector) or 1.0)

@@ -1,0 +1,1 @@
+"""Fuzzy inference from rule tables that a clinician can read."""

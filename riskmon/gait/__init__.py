@@ -1,0 +1,1 @@
+"""How the resident walks, and the fall-risk level that follows from it."""
