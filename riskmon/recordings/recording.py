@@ -1,0 +1,96 @@
+"""A recording in memory, and the samples that a live sensor would have given in its place."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, fields
+from itertools import groupby
+from operator import itemgetter
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from riskmon.samples import Body, Floats, Sample, SkeletonFrame
+
+Array: TypeAlias = NDArray[Any]
+_Plane: TypeAlias = tuple[float, float, float, float]
+
+CLOCKS = ("skeleton_t", "accel_t", "depth_t")
+_BLOCK_ROWS = 1024  # Enough to spread numpy's overhead, without a second copy of a long recording.
+
+
+@dataclass(frozen=True, slots=True, eq=False, kw_only=True)
+class Recording:
+    """Up to three streams on one clock. A field is None where the file has no such key."""
+
+    skeleton_t: Array | None = None
+    joints: Array | None = None
+    tracking: Array | None = None
+    body_id: Array | None = None
+    floor: Array | None = None
+
+    accel_t: Array | None = None
+    accel: Array | None = None
+
+    depth_t: Array | None = None
+    depth: Array | None = None
+    depth_scale_m: Array | None = None
+    intrinsics: Array | None = None
+
+    def arrays(self) -> dict[str, Array]:
+        """The fields that are present, by their keys in a file."""
+        return {key: array for key in KEYS if (array := getattr(self, key)) is not None}
+
+    @property
+    def span_s(self) -> tuple[float, float]:
+        """The times of the first and the last sample, over all streams."""
+        times = np.concatenate([array for key, array in self.arrays().items() if key in CLOCKS])
+        return float(times.min()), float(times.max())
+
+    def samples(self) -> Iterator[Sample]:
+        """The skeleton stream in time order, one frame per moment."""
+        for t, rows in groupby(self._skeleton_rows(), key=itemgetter(0)):
+            bodies: dict[int, Body] = {}
+            floor = None
+            for _, body, plane in rows:
+                floor = floor or plane
+                # Coarse clocks stamp two frames alike, which does not make two people.
+                if body is not None:
+                    bodies.setdefault(body.id, body)
+            yield SkeletonFrame(t, tuple(bodies.values()), floor)
+
+    def _skeleton_rows(self) -> Iterator[tuple[float, Body | None, _Plane | None]]:
+        if self.skeleton_t is None or self.joints is None:
+            return
+        order = np.argsort(self.skeleton_t, kind="stable")
+        planes = np.broadcast_to(np.zeros(4) if self.floor is None else self.floor, (len(order), 4))
+        for start in range(0, len(order), _BLOCK_ROWS):
+            rows = order[start : start + _BLOCK_ROWS]
+            joints = known_joints(self.joints[rows])
+            ids = np.ones(len(rows), int) if self.body_id is None else self.body_id[rows]
+            tracking = [None] * len(rows) if self.tracking is None else self.tracking[rows].astype(np.uint8)
+            seen = (ids != 0) & ~np.isnan(joints[..., 0]).all(axis=1)
+            bodies = map(Body, map(int, ids.tolist()), joints, tracking)
+            yield from zip(
+                self.skeleton_t[rows].astype(float).tolist(),
+                [body if there else None for body, there in zip(bodies, seen.tolist(), strict=True)],
+                _given_planes(planes[rows]),
+                strict=True,
+            )
+
+
+KEYS = tuple(field.name for field in fields(Recording))
+
+
+def known_joints(joints: Array) -> Floats:
+    """A copy with NaN for each joint that is not known, which exporters also write as infinity or 0, 0, 0."""
+    copy = joints.astype(np.float64)
+    x, y, z = np.moveaxis(np.abs(copy), -1, 0)
+    reach = np.maximum(np.maximum(x, y), z)
+    copy[~((reach > 0) & (reach < np.inf))] = np.nan
+    return copy
+
+
+def _given_planes(planes: Array) -> list[_Plane | None]:
+    given = np.isfinite(planes).all(axis=1) & planes.any(axis=1)
+    rows = zip(planes.astype(float).tolist(), given.tolist(), strict=True)
+    return [tuple(plane) if there else None for plane, there in rows]

@@ -1,0 +1,130 @@
+"""Whether well-shaped arrays can mean what their keys say.
+
+Wrong units, axes or clocks crash nothing: the monitor would just see no fall. So they are refused here.
+Each check goes by what is typical of the file, and a few wild rows pass, as they would from a sensor.
+"""
+
+from collections.abc import Iterator
+from typing import TypeAlias
+
+import numpy as np
+
+from riskmon.errors import InputError
+from riskmon.recordings.recording import Array, Recording, known_joints
+from riskmon.samples import Joint
+
+_Problems: TypeAlias = Iterator[tuple[str, str]]
+"""Causes with their fixes. Only the first is taken, so each check may rely on those before it."""
+
+BODY_SIZE_M = (0.2, 3.0)
+GRAVITY_G = (0.4, 2.5)
+RANGE_M = (0.2, 15.0)
+SAMPLE_GAP_S = (0.0005, 1.5)
+_ROWS_JUDGED = 2000
+_AXES = "Use the Kinect v2's joint order and axes: x to the sensor's left, y up, z away from it."
+
+
+def check_sense(recording: Recording, where: object) -> None:
+    with np.errstate(all="ignore"):
+        for stream in (_skeleton, _accel, _depth):
+            for cause, fix in stream(recording):
+                raise InputError(where, cause, fix)
+
+
+def _skeleton(recording: Recording) -> _Problems:
+    t, joints, tracking, ids = recording.skeleton_t, recording.joints, recording.tracking, recording.body_id
+    if t is None or joints is None:
+        return
+    if tracking is not None and not np.isin(tracking, (0, 1, 2)).all():
+        yield "tracking holds values other than 0, 1 and 2", "Use 0 not tracked, 1 inferred, 2 tracked."
+    if ids is not None and ids.dtype.kind == "f" and not ((ids % 1 == 0) & (abs(ids) < 2**53)).all():
+        yield "body_id is not exact whole numbers", "Save it as 64-bit integers."
+    yield from _clock("skeleton_t", t)
+
+    seen = np.flatnonzero((np.isfinite(joints) & (joints != 0)).any(axis=(1, 2)))
+    if not seen.size:
+        return
+    if tracking is not None and not tracking[seen].any():
+        yield "tracking marks every joint as not tracked", "Set it to 2 for tracked joints, or leave it out."
+    if ids is not None and np.mean(ids[seen] == 0) > 0.1:
+        yield "body_id is 0, which means nobody, on rows that hold a skeleton", "Number people from 1."
+    yield from _bodies(known_joints(joints[_spread(seen, _ROWS_JUDGED)]))
+    yield from _turns(t[seen].astype(float), np.ones(len(seen)) if ids is None else ids[seen])
+
+
+def _bodies(joints: Array) -> _Problems:
+    joints = joints[np.isfinite(joints[..., 0]).sum(axis=1) >= 5]
+    if not len(joints):
+        yield "joints never holds five known joints at once", "Export whole skeletons, with x, y and z."
+    size = np.median((np.nanmax(joints, axis=1) - np.nanmin(joints, axis=1)).max(axis=1))
+    if not _within(size, BODY_SIZE_M):
+        fix = "Divide millimetres by 1000." if 500 < size < 3000 else "Convert them to metres."
+        yield f"joints are not in metres: a body is {size:.4g} long", fix
+    if not _within(distance := np.nanmedian(joints[..., 2]), RANGE_M):
+        yield f"joints are not in front of the sensor: z is typically {distance:.3g}", _AXES
+    spine = joints[:, Joint.HEAD] - joints[:, Joint.SPINE_BASE]
+    upward = spine[:, 1] / np.linalg.norm(spine, axis=1)
+    # Seen from a high mount, someone lying with their head towards it also points down, but less steeply.
+    if np.mean(upward < -0.85) > 0.2 and np.mean(upward > 0.5) < 0.1:
+        yield "joints show people upside down", _AXES
+
+
+def _turns(t: Array, ids: Array) -> _Problems:
+    """Rows may come in any order between people, but each person has one place at a time."""
+    order = np.argsort(ids, kind="stable")
+    steps_s = np.diff(t[order])[ids[order][1:] == ids[order][:-1]]
+    if steps_s.size and steps_s.min() < -1:
+        yield f"skeleton_t steps back by {-steps_s.min():.3g} s", "Sort the rows, or split the file there."
+    if steps_s.size >= 10 and np.mean(steps_s == 0) > 0.3:
+        fix = "Give each person a body_id of their own, and each frame its own time."
+        yield "skeleton_t keeps repeating for the same person", fix
+
+
+def _accel(recording: Recording) -> _Problems:
+    if recording.accel_t is None or recording.accel is None:
+        return
+    yield from _clock("accel_t", recording.accel_t)
+    magnitudes = np.linalg.norm(recording.accel.astype(float), axis=1)
+    readings = magnitudes[magnitudes > 0]  # A wearable that is switched off gives zeros or NaN.
+    if readings.size and not _within(typical := np.median(readings), GRAVITY_G):
+        fix = "Divide m/s^2 by 9.81." if 7 < typical < 13 else "Export it in g, with gravity included."
+        yield f"accel is not in g with gravity: its magnitude is typically {typical:.3g}", fix
+
+
+def _depth(recording: Recording) -> _Problems:
+    t, depth = recording.depth_t, recording.depth
+    scale_m, intrinsics = recording.depth_scale_m, recording.intrinsics
+    if t is None or depth is None or scale_m is None or intrinsics is None:
+        return
+    yield from _clock("depth_t", t)
+    if depth.dtype.kind != "u":
+        yield f"depth holds {depth.dtype.name}", "Save it as unsigned integers, with 0 for no reading."
+    fx, fy, cx, cy = intrinsics.tolist()
+    if not (1 < fx < np.inf and 1 < fy < np.inf and 0 < cx < depth.shape[2] and 0 < cy < depth.shape[1]):
+        yield "intrinsics do not fit the depth images", "Give fx, fy, cx, cy in pixels of the stored size."
+    if not 0 < scale_m.item() < np.inf:
+        yield f"depth_scale_m is {scale_m.item()}", "Set it to metres per unit: 0.001 for millimetres."
+    frames = _spread(depth, 5)
+    if frames.any() and not _within(typical := np.median(frames[frames > 0]) * scale_m.item(), RANGE_M):
+        yield f"depth puts the room {typical:.4g} m away", "Set depth_scale_m to metres per unit."
+
+
+def _clock(key: str, t: Array) -> _Problems:
+    if len(t) < 5:
+        return
+    gaps_s = np.diff(np.unique(t).astype(float))
+    if not gaps_s.size:
+        yield f"{key} never advances", "Give every row its time in seconds, as 64-bit floats."
+    gap_s = np.median(gaps_s)
+    # Whole numbers are frame counts, or seconds with their fractions cut off.
+    if not _within(gap_s, SAMPLE_GAP_S) or not (t % 1).any():
+        cause = f"{key} does not look like seconds: samples are typically {gap_s:.3g} apart"
+        yield cause, "Convert it to seconds, as 64-bit floats."
+
+
+def _spread(rows: Array, count: int) -> Array:
+    return rows[:: max(1, len(rows) // count)]
+
+
+def _within(value: float | np.floating, limits: tuple[float, float]) -> bool:
+    return bool(limits[0] <= value <= limits[1])
