@@ -7,7 +7,17 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, get_args
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, SecretStr, ValidationError, field_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    SecretStr,
+    ValidationError,
+    ValidationInfo,
+    field_validator,
+)
 
 from riskmon.errors import InputError
 from riskmon.text import one_line, read_text
@@ -23,6 +33,17 @@ def _apprise_url(url: SecretStr) -> SecretStr:
     if Apprise.instantiate(trimmed) is None:
         raise ValueError("is not a URL that Apprise can send to (not shown, as it may hold a password)")
     return SecretStr(trimmed)
+
+
+def _beside_the_file(value: object, info: ValidationInfo) -> object:
+    if not isinstance(value, str):
+        return value
+    # Only as a check. In double quotes the \t of "C:\temp" is a tab, which would quietly name another folder.
+    one_line(value)
+    return (info.context or Path()) / Path(value.strip()).expanduser()
+
+
+_Path = Annotated[Path, BeforeValidator(_beside_the_file)]
 
 
 class _Section(BaseModel):
@@ -41,27 +62,21 @@ class AlertSettings(_Section):
     )
 
 
+class DetectionSettings(_Section):
+    verifiers: _Path | None = Field(default=None, description="a file from `riskmon train`, in single quotes")
+
+
 class StationSettings(_Section):
     port: int = Field(default=8000, ge=1, le=65535, description="a whole number from 1 to 65535")
 
 
 class Config(_Section):
-    data_dir: Path = Field(
-        default=Path("data"), description="a folder in single quotes, such as 'data' or 'C:\\riskmon'"
-    )
+    data_dir: _Path = Field(description="a folder in single quotes, such as 'data' or 'C:\\riskmon'")
     time_zone: zoneinfo.ZoneInfo | None = Field(default=None, description='a zone such as "Europe/London"')
     room: RoomSettings | None = None
     alerts: AlertSettings = AlertSettings()
+    detection: DetectionSettings = DetectionSettings()
     station: StationSettings = StationSettings()
-
-    @field_validator("data_dir", mode="before")
-    @classmethod
-    def _folder(cls, value: object) -> object:
-        # In double quotes, the \t of "C:\temp" is a tab: that would quietly name another folder.
-        if isinstance(value, str):
-            one_line(value)  # Only as a check: a path must keep its exact spelling.
-            return value.strip()
-        return value
 
     @field_validator("time_zone", mode="before")
     @classmethod
@@ -81,11 +96,12 @@ class Config(_Section):
 
 
 def load_config(path: Path) -> Config:
-    """Read and check a configuration. A relative `data_dir` is taken from the file's own folder."""
+    """Read and check a configuration. Relative paths are taken from the file's own folder."""
     text = read_text(path, if_missing="Run from the folder that holds config.toml, or pass --config FILE.")
     try:
         # Settings pasted from a mail or a web page come with no-break spaces, which look like any other.
-        config = Config.model_validate(tomllib.loads(text.replace("\N{NO-BREAK SPACE}", " ")))
+        written = tomllib.loads(text.replace("\N{NO-BREAK SPACE}", " "))
+        return Config.model_validate({"data_dir": "data"} | written, context=path.absolute().parent)
     except tomllib.TOMLDecodeError as error:
         fix = "Write each setting as name = \"text\", with a Windows path in single quotes: 'C:\\riskmon'."
         raise InputError(path, f"is not valid TOML: {error}", fix) from None
@@ -93,7 +109,6 @@ def load_config(path: Path) -> Config:
         # A misspelt setting also leaves the real one missing; the misspelling is the better clue.
         problem = min(error.errors(), key=lambda problem: problem["type"] != "extra_forbidden")
         raise InputError(path, *_explain(problem)) from None
-    return config.model_copy(update={"data_dir": path.absolute().parent / config.data_dir.expanduser()})
 
 
 def settings(section: type[BaseModel] = Config, prefix: str = "") -> Iterator[tuple[str, str]]:

@@ -58,6 +58,11 @@ def test_the_way_an_editor_saves_the_file_changes_nothing(load, saved):
     assert load(saved) == load(COMPLETE)
 
 
+def test_paths_are_taken_from_the_folder_of_the_file(load, tmp_path):
+    config = load("[detection]\nverifiers = 'own.json'")
+    assert (config.data_dir, config.detection.verifiers) == (tmp_path / "data", tmp_path / "own.json")
+
+
 def test_a_room_number_needs_no_quotes(load):
     assert load("[room]\nid = 12").room.id == "12"
 

@@ -12,6 +12,7 @@ import typer
 from riskmon.cli.alerts import alerts
 from riskmon.cli.enroll import enroll
 from riskmon.cli.run import run
+from riskmon.cli.train import train
 from riskmon.errors import InputError
 
 app = typer.Typer(
@@ -36,6 +37,7 @@ def riskmon() -> None:
 app.command()(enroll)
 app.command()(run)
 app.command()(alerts)
+app.command()(train)
 
 
 def main() -> None:

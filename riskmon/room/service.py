@@ -6,6 +6,7 @@ from contextlib import closing
 
 from riskmon.alerts import Outbox, open_channels
 from riskmon.config import Config
+from riskmon.fitted import read_verifiers
 from riskmon.monitor import Monitor
 from riskmon.sensors import Sensor
 from riskmon.store import Store
@@ -16,7 +17,8 @@ log = logging.getLogger(__name__)
 
 def watch(room: str, sensor: Sensor, config: Config, stop: threading.Event) -> None:
     """Store and send what happens in a room until `stop` is set."""
-    monitor = Monitor()
+    fitted = config.detection.verifiers
+    monitor = Monitor(verifiers=read_verifiers(fitted) if fitted else None)
     channels = open_channels(config.alerts.urls)
     with closing(Store(config.database)) as store, Outbox(store, channels, config.time_zone) as outbox:
         if not channels:
