@@ -52,7 +52,8 @@ class Floor:
         """Points in the room's axes: x and z along the floor, y the height above it."""
         left = _unit(np.array([self.normal[1], -self.normal[0], 0.0]))
         axes = np.stack([left, self.normal, np.cross(left, self.normal)], axis=1)
-        return points @ axes + np.array([0.0, self.sensor_height_m, 0.0])
+        levelled: Floats = points @ axes + np.array([0.0, self.sensor_height_m, 0.0])
+        return levelled
 
 
 @dataclass(frozen=True, slots=True, eq=False)

@@ -1,6 +1,6 @@
 """One room's monitor: timestamped samples go in, findings come out.
 
-It does no I/O, starts no thread, reads no clock and never looks ahead, so a replay shows what a room would do.
+It does no I/O, starts no thread, reads no clock and never looks ahead: a replay shows what a room would do.
 """
 
 import math
@@ -61,6 +61,11 @@ class Monitor:
     def gait(self) -> GaitSummary | None:
         """The latest walks, pooled. None until there has been one."""
         return summarise(self._walks)
+
+    @property
+    def has_floor(self) -> bool:
+        """Without a floor there are no heights, and no skeleton can be judged."""
+        return self._skeletons.floors.floor is not None
 
     def feed(self, samples: Iterable[Sample]) -> list[Event]:
         """Take samples in time order. How they are cut into calls makes no difference."""

@@ -28,7 +28,7 @@ def running_mean(values: Floats, width: int) -> Floats:
 
 def _windows(values: Floats, width: int) -> Floats:
     around = np.arange(len(values))[:, None] + np.arange(width) - width // 2
-    return values[np.clip(around, 0, len(values) - 1)]
+    return values.take(around, axis=0, mode="clip")
 
 
 def turning_points(values: Floats, swing: float) -> list[int]:

@@ -97,7 +97,7 @@ class Tracker:
 
 def _known_joints(body: Body) -> Floats | None:
     """A copy of the joints with every unusable one as NaN, or None if there is no trunk to follow."""
-    known = (np.abs(body.joints) < 100).all(axis=1)
+    known = np.abs(body.joints).max(axis=1) < 100  # False for NaN too.
     if body.tracking is not None:
         known &= body.tracking > 0
     if known.all():

@@ -5,5 +5,5 @@
                             └─ otherwise ─────▶ 4 normal ────┘
 
 `processes` holds the first four and `confirm` the fifth. `watch` takes one person through them, and raises
-`on_floor` for anyone who is down without a confirmed fall. docs/methods.md lists our departures from the paper.
+`on_floor` for anyone who is down without a confirmed fall. docs/methods.md lists our departures.
 """

@@ -1,4 +1,4 @@
-"""Knows whether one person is on the floor, and since when. The net under everything that process 5 misses."""
+"""Whether one person is on the floor, and since when: the net under everything that process 5 misses."""
 
 from collections import deque
 from dataclasses import replace

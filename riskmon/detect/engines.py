@@ -1,7 +1,7 @@
 """The rule tables of process 5, in the shape of Kwolek and Kepski 2016 (Applied Soft Computing 40:305).
 
-One Mamdani engine grades the pose, another the transition, and a Sugeno engine decides. The sets and rules are
-ours. Every grade runs from 0 (nothing like a fall) to 1.
+One Mamdani engine grades the pose, another the transition, and a Sugeno engine decides. The sets and rules
+are ours. Every grade runs from 0 (nothing like a fall) to 1.
 """
 
 from riskmon.fuzzy.type1 import ANY, Mamdani, Sugeno, above, around, below

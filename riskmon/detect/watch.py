@@ -114,4 +114,4 @@ class Watch:
                 f"Last seen going down, with shoulders at {descent.shoulder_m:.2f} m, and not seen since."
             )
             self.down.vanished(descent.landed_s, replace(evidence, summary=summary))
-        return verdict.kind and Event(verdict.kind, descent.landed_s, now, episode.level, evidence)
+        return Event(verdict.kind, descent.landed_s, now, episode.level, evidence) if verdict.kind else None

@@ -97,7 +97,7 @@ def _straight_pieces(path: Floats) -> Iterator[tuple[int, int]]:
 
 
 def _corners(path: Floats, first: int, last: int) -> list[int]:
-    """Ramer-Douglas-Peucker, with distance to the segment, so that turning back on oneself is a corner too."""
+    """Ramer-Douglas-Peucker, with distance to the segment, so that doubling back is a corner too."""
     chord, offsets = path[last] - path[first], path[first : last + 1] - path[first]
     along = np.clip(offsets @ chord / max(chord @ chord, 1e-9), 0, 1)
     astray = np.linalg.norm(offsets - along[:, None] * chord, axis=1)

@@ -56,7 +56,7 @@ def causes(measures: Mapping[str, float | None]) -> list[str]:
 
 
 def level_for(score: float, previous: RiskLevel | None = None) -> RiskLevel:
-    """A level rated before is kept until the score is clearly below its threshold, so that it does not flap."""
+    """A level is kept until the score is clearly below its threshold, so that it does not flap."""
     for level, threshold in ((RiskLevel.HIGH, HIGH_SCORE), (RiskLevel.MODERATE, MODERATE_SCORE)):
         held = previous is not None and previous.rank >= level.rank
         if score >= threshold - HYSTERESIS * held:

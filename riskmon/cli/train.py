@@ -1,0 +1,49 @@
+"""`riskmon train`."""
+
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from riskmon.errors import InputError
+
+
+def train(
+    folder: Annotated[Path, typer.Argument(help="Recordings, with an index.csv that labels them.")],
+    out: Annotated[Path, typer.Option(help="Where to write the fitted numbers.")] = Path("verifiers.json"),
+    validate: Annotated[bool, typer.Option(help="Also rate each verifier on people left out.")] = True,
+) -> None:
+    """Refit the fall verifiers on labelled recordings of your own.
+
+    To use the result, name it under [detection] in config.toml, or pass it to replay --verifiers.
+
+    Example: riskmon train recordings --out verifiers.json
+    """
+    if find_spec("sklearn") is None:
+        raise InputError("riskmon train", "scikit-learn is not installed", 'Run: pip install ".[train]"')
+    if not out.parent.is_dir() or out.is_dir():
+        raise InputError(out, "is not a file in a folder that exists", "Choose another --out.")
+
+    from rich.console import Console
+    from rich.progress import track
+
+    from riskmon import training
+    from riskmon.fitted import write_verifiers
+    from riskmon.labelled import read_index
+
+    clips, console = read_index(folder), Console(stderr=True)
+    found = training.examples_by_clip(clips)
+    examples = training.gather(track(found, "Reading", len(clips), console=console, transient=True))
+    verifiers = training.fit_all(examples)
+    if not verifiers:
+        cause = "does not show both falls and everyday movements that could be taken for falls"
+        raise InputError(folder, cause, "Add recordings of each, such as sitting, bending and lying down.")
+    sources = {example.clip.source for name in verifiers for example in examples[name]}
+    write_verifiers(out, verifiers, ", ".join(sorted(sources - {""})) or folder.resolve().name)
+    print(f"Wrote {', '.join(verifiers)} to {out}")
+
+    if validate:
+        print("Each verifier alone, on the potential falls of people left out:")
+        for name, tally in training.rate(clips, examples).items():
+            print(f"  {name}: {tally}")
