@@ -10,7 +10,9 @@ import sys
 import typer
 
 from riskmon.cli.alerts import alerts
+from riskmon.cli.demo import demo
 from riskmon.cli.enroll import enroll
+from riskmon.cli.replay import replay
 from riskmon.cli.run import run
 from riskmon.cli.train import train
 from riskmon.errors import InputError
@@ -34,6 +36,8 @@ def riskmon() -> None:
     """
 
 
+app.command()(demo)
+app.command()(replay)
 app.command()(enroll)
 app.command()(run)
 app.command()(alerts)

@@ -91,6 +91,6 @@ def known_joints(joints: Array) -> Floats:
 
 
 def _given_planes(planes: Array) -> list[_Plane | None]:
-    given = np.isfinite(planes).all(axis=1) & planes.any(axis=1)
+    given = np.asarray(np.isfinite(planes).all(axis=1) & planes.any(axis=1))
     rows = zip(planes.astype(float).tolist(), given.tolist(), strict=True)
     return [tuple(plane) if there else None for plane, there in rows]

@@ -1,0 +1,107 @@
+"""`riskmon replay`."""
+
+import json
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from riskmon.errors import InputError
+from riskmon.levels import RiskLevel
+
+if TYPE_CHECKING:
+    from riskmon.monitor import Monitor
+    from riskmon.replay import Replay
+
+
+def replay(
+    files: Annotated[list[str], typer.Argument(metavar="FILE...", help="Recordings in the .npz format.")],
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object per file.")] = False,
+    risk: Annotated[RiskLevel | None, typer.Option(case_sensitive=False, help="Pin the risk level.")] = None,
+    plot: Annotated[Path | None, typer.Option(metavar="FILE.html", help="Draw charts on this page.")] = None,
+    verifiers: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Use these verifiers, from `riskmon train`.")
+    ] = None,
+) -> None:
+    """Show what a room would have found in recordings. Nothing is stored or sent.
+
+    Example: riskmon replay fall.npz --plot fall.html
+    """
+    from riskmon.fitted import read_verifiers
+    from riskmon.monitor import Monitor
+    from riskmon.timeline import timeline
+
+    if plot:
+        _check_page(plot)
+    own = read_verifiers(verifiers) if verifiers else None
+    drawn, failed = [], False
+    for number, file in enumerate(files, start=1):
+        monitor = Monitor(pinned=risk, verifiers=own)
+        try:
+            with _progress(f"File {number} of {len(files)}") as progress:
+                result = _replay_file(file, monitor, bool(plot), progress)
+        except InputError as error:
+            print(_printable(str(error)), file=sys.stderr)
+            failed = True
+            continue
+        if as_json:
+            print(json.dumps({"file": file, **result.to_plain()}, allow_nan=False), flush=True)
+        else:
+            heading = f"{_printable(file)} ({result.span_s[1] - result.span_s[0]:.1f} s)"
+            print(heading, *timeline(result), sep="\n", flush=True)
+        if plot:
+            drawn.append((_printable(file), result))
+    if plot and drawn:
+        _write_page(plot, drawn)
+    if failed:
+        raise typer.Exit(1)
+
+
+def _replay_file(file: str, monitor: "Monitor", traced: bool, progress: Callable[[float], None]) -> "Replay":
+    from riskmon.recordings import read_recording
+    from riskmon.replay import replay
+
+    recording = read_recording(file)
+    if recording.joints is None:
+        cause = "has no skeleton stream, and falls are detected from skeletons only"
+        raise InputError(file, cause, "Use a recording with skeleton_t and joints.")
+    return replay(recording, monitor, traced=traced, progress=progress)
+
+
+@contextmanager
+def _progress(label: str) -> Iterator[Callable[[float], None]]:
+    if not sys.stderr.isatty():
+        yield lambda share: None
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task(label, total=1)
+        yield lambda share: bar.update(task, completed=share)
+
+
+def _check_page(path: Path) -> None:
+    """Before the work, and by its ending, since `--plot *.npz` would write over the first recording."""
+    if path.suffix.lower() not in (".html", ".htm"):
+        raise InputError(path, "is not a name for a web page", "Give --plot a name that ends in .html.")
+    if not path.parent.is_dir():
+        raise InputError(path, "is in a folder that does not exist", "Choose another --plot.")
+
+
+def _write_page(path: Path, replays: list[tuple[str, "Replay"]]) -> None:
+    from riskmon.plot import page
+
+    try:
+        path.write_text(page(replays), encoding="utf-8")
+    except OSError as error:
+        raise InputError(path, f"cannot be written ({error.strerror})", "Choose another --plot.") from None
+    print(f"Wrote {_printable(str(path))}", file=sys.stderr)
+
+
+def _printable(text: str) -> str:
+    """A file's name may hold anything, including what a terminal would act on."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)

@@ -1,0 +1,82 @@
+"""Runs a recording through a monitor as fast as it will go, and says what a room would have found."""
+
+import math
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from riskmon.events import Event
+from riskmon.gait.summary import GaitSummary
+from riskmon.levels import RiskLevel
+from riskmon.monitor import Monitor, Person
+from riskmon.recordings import Recording, with_ticks
+from riskmon.samples import SkeletonFrame
+
+_PROGRESS_EVERY = 500
+
+
+@dataclass(frozen=True, slots=True)
+class Replay:
+    span_s: tuple[float, float]
+    risk_level: RiskLevel
+    events: tuple[Event, ...]
+    gait: GaitSummary | None
+    notes: tuple[str, ...]
+    """Reasons not to take a lack of events at face value."""
+    trace: tuple[tuple[float, list[Person]], ...]
+    """Who was measured at each moment. Empty unless it was asked for."""
+
+    def to_plain(self) -> dict[str, Any]:
+        """For strict JSON, so a number that is not finite becomes None."""
+        plain = {
+            "risk_level": self.risk_level,
+            "events": [asdict(event) for event in self.events],
+            "gait": asdict(self.gait) if self.gait else None,
+            "start_s": self.span_s[0],
+            "end_s": self.span_s[1],
+            "notes": self.notes,
+        }
+        return {key: _finite(value) for key, value in plain.items()}
+
+
+def replay(
+    recording: Recording,
+    monitor: Monitor,
+    *,
+    traced: bool = False,
+    progress: Callable[[float], None] = lambda share: None,
+) -> Replay:
+    """After the last sample the clock runs on for a minute, so that pending decisions end."""
+    start_s, end_s = recording.span_s
+    events, trace = [], []
+    seen = measured = False
+    for number, sample in enumerate(with_ticks(recording.samples())):
+        events += monitor.feed((sample,))
+        if not measured:
+            seen = seen or (isinstance(sample, SkeletonFrame) and bool(sample.bodies))
+            measured = bool(monitor.people())
+        if traced:
+            trace.append((sample.t, monitor.people()))
+        if number % _PROGRESS_EVERY == 0 and sample.t < end_s:
+            progress((sample.t - start_s) / (end_s - start_s))
+
+    notes = [f"The {key} stream was not used." for key in ("accel", "depth") if key in recording.arrays()]
+    if not seen:
+        notes.append("No skeleton was ever in view.")
+    elif not measured:
+        notes.append("Someone was in view, but their height above the floor could never be measured.")
+    return Replay(
+        (start_s, end_s), monitor.risk_level, tuple(events), monitor.gait, tuple(notes), tuple(trace)
+    )
+
+
+def _finite(value: object) -> object:
+    match value:
+        case dict():
+            return {key: _finite(item) for key, item in value.items()}
+        case list() | tuple():
+            return [_finite(item) for item in value]
+        case float() if not math.isfinite(value):
+            return None
+        case _:
+            return value

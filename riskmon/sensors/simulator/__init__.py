@@ -1,0 +1,49 @@
+"""A simulated resident, for tests and the demo. Its motion is drawn, not measured: label what comes of it.
+
+    motion = perform([Walk(to=(1, 3), gait=Gait(limp=0.2)), Fall("left"), Wait(10)])
+    recording = SensorModel(rate_hz=15).record(motion, seed=1)
+
+A `Motion` is the truth, at any time and with no sensor in it. A `SensorModel` is one way of seeing it.
+"""
+
+from riskmon.sensors.simulator.motion import Episode, Motion, perform
+from riskmon.sensors.simulator.script import (
+    Action,
+    Enter,
+    Fall,
+    Gait,
+    GetUp,
+    GoToBed,
+    Leave,
+    LieOnFloor,
+    PickUp,
+    Sit,
+    Slump,
+    Stumble,
+    Turn,
+    Wait,
+    Walk,
+)
+from riskmon.sensors.simulator.sensor import SensorModel
+
+__all__ = [
+    "Action",
+    "Enter",
+    "Episode",
+    "Fall",
+    "Gait",
+    "GetUp",
+    "GoToBed",
+    "Leave",
+    "LieOnFloor",
+    "Motion",
+    "PickUp",
+    "SensorModel",
+    "Sit",
+    "Slump",
+    "Stumble",
+    "Turn",
+    "Wait",
+    "Walk",
+    "perform",
+]
