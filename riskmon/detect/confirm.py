@@ -13,7 +13,9 @@ from riskmon.levels import RiskLevel
 
 FALL_GRADE = 0.5
 NEAR_FALL_GRADE = 0.3
-STUMBLE_MPS = 1.5
+STUMBLE_MPS = 1.6
+CARRY_ON_S = 0.2
+"""Someone lost in mid-fall is taken to have kept their speed for this long."""
 MAY_BE_DOWN = 0.5
 """A verifier's grade from which someone who vanished while descending is taken to be on the floor."""
 
@@ -33,7 +35,8 @@ def process_5_confirm(
     descent: Descent, level: RiskLevel, limits: Sensitivity, verifiers: Mapping[str, Verifier]
 ) -> Verdict:
     """Grade the pose and the transition, ask the verifier, and decide."""
-    pose = POSE(descent.hip_m, descent.head_m, descent.trunk_tilt_deg)
+    unseen_m = max(descent.last_mps, 0) * max(CARRY_ON_S - descent.watched_s, 0)
+    pose = POSE(descent.hip_m - unseen_m, descent.head_m - unseen_m, descent.trunk_tilt_deg)
     transition = TRANSITION(descent.speed_mps / limits.fast_mps, descent.drop_m, descent.steadiness)
     sudden, slump = verifiers["sudden"](descent), verifiers["slump"](descent)
     # Only speed tells a slump from lying down on purpose, so only at high risk does a slump count.
@@ -46,7 +49,7 @@ def process_5_confirm(
     elif grade >= NEAR_FALL_GRADE:
         kind, crossed = EventKind.NEAR_FALL, [Crossing("fall_grade", grade, NEAR_FALL_GRADE)]
     elif _stumbled(descent):
-        kind, crossed = EventKind.NEAR_FALL, [Crossing("speed_mps", descent.speed_mps, STUMBLE_MPS)]
+        kind, crossed = EventKind.NEAR_FALL, [Crossing("speed_3d_mps", descent.speed_3d_mps, STUMBLE_MPS)]
 
     grades = {"pose_grade": pose, "transition_grade": transition, "verifier": verifier, "fall_grade": grade}
     measured = {
@@ -58,9 +61,9 @@ def process_5_confirm(
 
 
 def _stumbled(descent: Descent) -> bool:
-    """A sudden dip from standing, caught before it went far."""
-    caught = descent.rebound_m >= descent.drop_m / 2 and descent.drop_m < 0.6
-    return caught and descent.speed_mps >= STUMBLE_MPS
+    """A lurch that was caught: quicker and shallower than bending to the floor."""
+    caught = descent.rebound_m >= descent.drop_m / 2 and 0.2 < descent.drop_m < 0.45
+    return caught and descent.duration_s <= 0.42 and descent.speed_3d_mps >= STUMBLE_MPS
 
 
 def _summary(descent: Descent, kind: EventKind | None) -> str:
