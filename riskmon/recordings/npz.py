@@ -1,6 +1,7 @@
 """Recordings as .npz files."""
 
 import os
+import zipfile
 from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO
@@ -13,6 +14,7 @@ from riskmon.recordings.recording import KEYS, Array, Recording
 from riskmon.recordings.sense import check_sense
 
 _SAVE = "Save the arrays by name with numpy.savez, as docs/formats.md describes."
+_INDEX_ENTRY = b"PK\x01\x02"
 
 
 def read_recording(path: Path | str) -> Recording:
@@ -59,6 +61,7 @@ def _load(file: BinaryIO, where: object) -> dict[str, Array]:
     file.seek(0)
     try:
         with np.load(file, allow_pickle=False) as archive:
+            _check_whole(archive.zip)
             names = list(archive)
             arrays = {key: np.asarray(archive[key]) for key in KEYS if key in names}
     except MemoryError:
@@ -72,3 +75,10 @@ def _load(file: BinaryIO, where: object) -> dict[str, Array]:
         found = ", ".join(repr(name[:30]) for name in names[:5]) or "nothing"
         raise InputError(where, f"is not a recording: it holds {found}", _SAVE)
     return arrays
+
+
+def _check_whole(archive: zipfile.ZipFile) -> None:
+    """A zip's index has no checksum: one bad bit can rename an array, or swallow the entries after it."""
+    swallowed = any(_INDEX_ENTRY in entry.extra + entry.comment for entry in archive.infolist())
+    if swallowed or archive.testzip() is not None:
+        raise zipfile.BadZipFile
