@@ -14,6 +14,7 @@ from riskmon.levels import RiskLevel
 FALL_GRADE = 0.5
 NEAR_FALL_GRADE = 0.3
 STUMBLE_MPS = 1.6
+PLUNGE_MPS = 1.3
 CARRY_ON_S = 0.2
 """Someone lost in mid-fall is taken to have kept their speed for this long."""
 MAY_BE_DOWN = 0.5
@@ -57,6 +58,7 @@ def process_5_confirm(
     }
     del measured["landed_s"]
     may_be_down = max(sudden, slump) >= MAY_BE_DOWN and (pose > 0 or descent.last_mps > 0.3)
+    may_be_down |= descent.last_mps >= PLUNGE_MPS and descent.shoulder_m < 0.85
     return Verdict(kind, may_be_down, _summary(descent, kind), measured, tuple(crossed))
 
 

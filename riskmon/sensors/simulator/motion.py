@@ -124,7 +124,7 @@ class _Actor:
                 keys = [poses.CROUCHED, poses.PROPPED[way], poses.LYING[way]]
                 self._lower("on the floor", keys, duration_s)
             case script.Fall(way, duration_s):
-                self._play(topple(poses.LYING[way], duration_s))
+                self._play(topple(self._way_up[0], poses.LYING[way], duration_s))
                 self._land(poses.LYING[way], poses.PROPPED[way])
             case script.Slump(duration_s):
                 keys = [STANDING, poses.SAGGING, poses.SLID_DOWN, poses.KEELED_OVER]
@@ -175,5 +175,7 @@ def _possible(action: Action, posture: Posture) -> bool:
             return posture == "away"
         case script.GetUp():
             return posture in _USUAL_RISE_S
+        case script.Fall():
+            return posture in ("standing", "seated", "in bed")
         case _:
             return posture == "standing"

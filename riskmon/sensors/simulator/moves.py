@@ -45,14 +45,14 @@ def hold(pose: Pose, duration_s: float) -> Move:
     return Move(duration_s, poses)
 
 
-def topple(lying: Pose, duration_s: float) -> Move:
+def topple(start: Pose, lying: Pose, duration_s: float) -> Move:
     """An arc about the feet with constant angular acceleration, which the floor stops in `IMPACT_S`."""
     times = np.linspace(0, 1, max(4, round(duration_s / IMPACT_S)))
     tipped = times**2
-    keys = STANDING + tipped[:, None, None] * (lying - STANDING)
+    keys = start + tipped[:, None, None] * (lying - start)
     outward, downward = np.sin(tipped * np.pi / 2), 1 - np.cos(tipped * np.pi / 2)
     travel = np.stack([outward, downward, outward], axis=1)
-    keys[:, PELVIS] = STANDING[PELVIS] + travel * (lying - STANDING)[PELVIS]
+    keys[:, PELVIS] = start[PELVIS] + travel * (lying - start)[PELVIS]
     return through(list(keys), duration_s)
 
 

@@ -135,7 +135,7 @@ class Stumble:
 
 @dataclass(frozen=True, slots=True)
 class Fall:
-    """Topple, gathering speed all the way to the floor."""
+    """Topple from standing, a chair or the bed, gathering speed all the way to the floor."""
 
     direction: Direction = "forward"
     duration_s: float = 1.0
