@@ -1,29 +1,18 @@
 """The settings in config.toml. Errors never quote an alert URL, because those hold passwords."""
 
 import difflib
-import tomllib
 import zoneinfo
-from collections.abc import Iterator
+from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, get_args
+from typing import Annotated
 
-from pydantic import (
-    AfterValidator,
-    BaseModel,
-    BeforeValidator,
-    ConfigDict,
-    Field,
-    SecretStr,
-    ValidationError,
-    ValidationInfo,
-    field_validator,
-)
+from pydantic import AfterValidator, BeforeValidator, Field, SecretStr, ValidationInfo, field_validator
 
-from riskmon.errors import InputError
-from riskmon.text import one_line, read_text
-
-if TYPE_CHECKING:
-    from pydantic_core import ErrorDetails
+from riskmon.detect.sensitivity import PRESETS, Sensitivity
+from riskmon.forms import Form, Line, fill, read_toml
+from riskmon.levels import RiskLevel
+from riskmon.text import one_line
 
 
 def _apprise_url(url: SecretStr) -> SecretStr:
@@ -46,36 +35,57 @@ def _beside_the_file(value: object, info: ValidationInfo) -> object:
 _Path = Annotated[Path, BeforeValidator(_beside_the_file)]
 
 
-class _Section(BaseModel):
-    """A setting's description finishes the sentence "Set it to ...", which is the fix that errors give."""
-
-    model_config = ConfigDict(extra="forbid", frozen=True, coerce_numbers_to_str=True)
+class RoomSettings(Form):
+    id: Line = Field(description='the name of the room, such as "12"')
 
 
-class RoomSettings(_Section):
-    id: Annotated[str, AfterValidator(one_line)] = Field(description='the name of the room, such as "12"')
-
-
-class AlertSettings(_Section):
+class AlertSettings(Form):
     urls: tuple[Annotated[SecretStr, AfterValidator(_apprise_url)], ...] = Field(
         default=(), description='a list of Apprise URLs, such as ["json://127.0.0.1:9000/hook"]'
     )
 
 
-class DetectionSettings(_Section):
+class DetectionSettings(Form):
     verifiers: _Path | None = Field(default=None, description="a file from `riskmon train`, in single quotes")
 
 
-class StationSettings(_Section):
+class PresetSettings(Form):
+    """Changes to one level's `Sensitivity`."""
+
+    drop_m: float | None = Field(default=None, ge=0.15, le=0.8, description="metres, from 0.15 to 0.8")
+    within_s: float | None = Field(default=None, ge=0.5, le=5, description="seconds, from 0.5 to 5")
+    fast_mps: float | None = Field(default=None, ge=0.2, le=3, description="metres a second, from 0.2 to 3")
+    confirm_s: float | None = Field(default=None, ge=0.3, le=3, description="seconds, from 0.3 to 3")
+    grace_s: float | None = Field(default=None, ge=1, le=300, description="seconds, from 1 to 300")
+
+
+class SensitivitySettings(Form):
+    low: PresetSettings = PresetSettings()
+    moderate: PresetSettings = PresetSettings()
+    high: PresetSettings = PresetSettings()
+
+    @property
+    def presets(self) -> Mapping[RiskLevel, Sensitivity]:
+        changes = self.model_dump(exclude_none=True)
+        return {level: replace(preset, **changes[level]) for level, preset in PRESETS.items()}
+
+
+class RiskSettings(Form):
+    morse_high: int = Field(default=45, ge=26, le=125, description="a Morse score, usually 45 or 51")
+
+
+class StationSettings(Form):
     port: int = Field(default=8000, ge=1, le=65535, description="a whole number from 1 to 65535")
 
 
-class Config(_Section):
+class Config(Form):
     data_dir: _Path = Field(description="a folder in single quotes, such as 'data' or 'C:\\riskmon'")
     time_zone: zoneinfo.ZoneInfo | None = Field(default=None, description='a zone such as "Europe/London"')
     room: RoomSettings | None = None
     alerts: AlertSettings = AlertSettings()
     detection: DetectionSettings = DetectionSettings()
+    sensitivity: SensitivitySettings = SensitivitySettings()
+    risk: RiskSettings = RiskSettings()
     station: StationSettings = StationSettings()
 
     @field_validator("time_zone", mode="before")
@@ -97,59 +107,5 @@ class Config(_Section):
 
 def load_config(path: Path) -> Config:
     """Read and check a configuration. Relative paths are taken from the file's own folder."""
-    text = read_text(path, if_missing="Run from the folder that holds config.toml, or pass --config FILE.")
-    try:
-        # Settings pasted from a mail or a web page come with no-break spaces, which look like any other.
-        written = tomllib.loads(text.replace("\N{NO-BREAK SPACE}", " "))
-        return Config.model_validate({"data_dir": "data"} | written, context=path.absolute().parent)
-    except tomllib.TOMLDecodeError as error:
-        fix = "Write each setting as name = \"text\", with a Windows path in single quotes: 'C:\\riskmon'."
-        raise InputError(path, f"is not valid TOML: {error}", fix) from None
-    except ValidationError as error:
-        # A misspelt setting also leaves the real one missing; the misspelling is the better clue.
-        problem = min(error.errors(), key=lambda problem: problem["type"] != "extra_forbidden")
-        raise InputError(path, *_explain(problem)) from None
-
-
-def settings(section: type[BaseModel] = Config, prefix: str = "") -> Iterator[tuple[str, str]]:
-    """Every setting's dotted name, with what it should be set to."""
-    for name, field in section.model_fields.items():
-        for kind in (field.annotation, *get_args(field.annotation)):
-            if kind in _Section.__subclasses__():
-                yield from settings(kind, f"{prefix}{name}.")
-        if field.description:
-            yield prefix + name, field.description
-
-
-def _explain(problem: "ErrorDetails") -> tuple[str, str]:
-    """The cause and the fix of one of pydantic's complaints."""
-    expected = dict(settings())
-    name = ".".join(part for part in problem["loc"] if isinstance(part, str))
-    if problem["type"] == "extra_forbidden":
-        return f"unknown setting {name!r}", _suggest(name, list(expected))
-    if name not in expected:
-        return f"{name} must be a section", f"Write [{name}] on a line of its own, with its settings below."
-
-    last = problem["loc"][-1]
-    subject = f"entry {last + 1} of {name}" if isinstance(last, int) else name
-    match problem["type"]:
-        case "missing":
-            cause = "is missing"
-        case "value_error":
-            cause = str(problem["ctx"]["error"])
-        case _:
-            cause = "has a value that cannot be used"
-    return f"{subject} {cause}", f"Set {name} to {expected[name]}."
-
-
-def _suggest(unknown: str, known: list[str]) -> str:
-    """Matches on the last word alone, so that a setting under the wrong heading is found too."""
-    hints = {}
-    for name in known:
-        section, _, key = name.rpartition(".")
-        hints[key] = f"{key} under [{section}]" if section else f"{key}, above the first [section]"
-        if section:
-            hints[section] = f"[{section}]"
-    if close := difflib.get_close_matches(unknown.rpartition(".")[2].lower(), hints, n=1):
-        return f"Did you mean {hints[close[0]]}?"
-    return f"Remove it; the settings are {', '.join(known)}."
+    written = read_toml(path, if_missing="Run from the folder that holds config.toml, or pass --config FILE.")
+    return fill(Config, {"data_dir": "data"} | written, path, context=path.absolute().parent)

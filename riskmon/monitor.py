@@ -4,10 +4,10 @@ It does no I/O, starts no thread, reads no clock and never looks ahead: a replay
 """
 
 import math
-from collections import deque
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import partial
+from typing import TypeAlias
 
 from riskmon.detect.confirm import process_5_confirm
 from riskmon.detect.sensitivity import PRESETS, Sensitivity
@@ -15,13 +15,13 @@ from riskmon.detect.skeleton import SkeletonDetector
 from riskmon.detect.verifier import Verifier
 from riskmon.events import Event, Process
 from riskmon.fitted import built_in
-from riskmon.gait.bouts import BoutFinder, Stretch
-from riskmon.gait.factors import FEWEST_WALKS, level_for
-from riskmon.gait.summary import GaitSummary, summarise
-from riskmon.gait.walk import GOOD_QUALITY, Walk, measure_walk
+from riskmon.gait.briefing import Briefing
+from riskmon.gait.observer import GaitObserver, Observation
+from riskmon.gait.summary import GaitSummary
 from riskmon.levels import RiskLevel
 from riskmon.samples import Sample, SkeletonFrame
-from riskmon.tracks import Track
+
+Finding: TypeAlias = Event | Observation
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,31 +45,41 @@ class Monitor:
         verifiers: Mapping[str, Verifier] | None = None,
     ) -> None:
         """The level starts at moderate and follows the gait, unless it is `pinned`."""
-        self._pinned = pinned
-        self._rated: RiskLevel | None = None
+        self._briefing = Briefing(level=pinned and RiskLevel(pinned), pinned=pinned is not None)
         self._presets = presets
         self._skeletons = SkeletonDetector(partial(process_5_confirm, verifiers=verifiers or built_in()))
-        self._bouts: dict[Track, BoutFinder] = {}
-        self._walks: deque[Walk] = deque(maxlen=100)
+        self._gait = GaitObserver(self._briefing.usual)
         self._now = -math.inf
 
     @property
     def risk_level(self) -> RiskLevel:
-        return self._pinned or self._rated or RiskLevel.MODERATE
+        """The level that detection is using now."""
+        standing = self._briefing.level or self._gait.level or RiskLevel.MODERATE
+        if self._briefing.pinned or self._gait.unsteady is None:
+            return standing
+        return max(standing, self._gait.unsteady.level(self._now), key=lambda level: level.rank)
 
     @property
     def gait(self) -> GaitSummary | None:
-        """The latest walks, pooled. None until there has been one."""
-        return summarise(self._walks)
+        """The resident's latest walks, pooled. None until there has been one."""
+        return self._gait.summary
 
     @property
     def has_floor(self) -> bool:
         """Without a floor there are no heights, and no skeleton can be judged."""
         return self._skeletons.floors.floor is not None
 
-    def feed(self, samples: Iterable[Sample]) -> list[Event]:
+    def brief(self, briefing: Briefing) -> None:
+        """Take over a resident's record. A new resident inherits nothing from the last."""
+        if briefing.resident_id != self._briefing.resident_id:
+            self._gait = GaitObserver(briefing.usual)
+        elif briefing.usual != self._briefing.usual:
+            self._gait.learn(briefing.usual)
+        self._briefing = briefing
+
+    def feed(self, samples: Iterable[Sample]) -> list[Finding]:
         """Take samples in time order. How they are cut into calls makes no difference."""
-        return [event for sample in samples for event in self._step(sample)]
+        return [finding for sample in samples for finding in self._step(sample)]
 
     def people(self) -> list[Person]:
         return [
@@ -78,22 +88,12 @@ class Monitor:
             if (now := watch.reading) and not track.is_lost(self._now)
         ]
 
-    def _step(self, sample: Sample) -> list[Event]:
-        self._now = max(self._now, sample.t)
+    def _step(self, sample: Sample) -> list[Finding]:
+        now = self._now = max(self._now, sample.t)
         level = self.risk_level
         limits = self._presets[level]
         fresh = self._skeletons.see(sample, level, limits) if isinstance(sample, SkeletonFrame) else []
+        findings: list[Finding] = [*self._skeletons.decide(now, level, limits)]
         if floor := self._skeletons.floors.floor:
-            for track in fresh:
-                bouts = self._bouts.get(track) or self._bouts.setdefault(track, BoutFinder())
-                self._rate(bouts.see(track.seen_s, track.skeletons[-1], floor, alone=len(fresh) == 1))
-            for track in [track for track in self._bouts if self._now - track.seen_s > 0.5]:
-                self._rate(self._bouts.pop(track).wait(self._now, floor))
-        return self._skeletons.decide(self._now, level, limits)
-
-    def _rate(self, stretches: list[Stretch]) -> None:
-        for stretch in stretches:
-            if stretch.alone and (walk := measure_walk(stretch)) and walk.quality >= GOOD_QUALITY:
-                self._walks.append(walk)
-                if (gait := self.gait) and gait.walks >= FEWEST_WALKS:
-                    self._rated = level_for(gait.risk_score, self._rated)
+            findings += self._gait.see(now, fresh, floor)
+        return findings

@@ -51,7 +51,7 @@ def replay(
     events, trace = [], []
     seen = measured = False
     for number, sample in enumerate(with_ticks(recording.samples())):
-        events += monitor.feed((sample,))
+        events += [found for found in monitor.feed((sample,)) if isinstance(found, Event)]
         if not measured:
             seen = seen or (isinstance(sample, SkeletonFrame) and bool(sample.bodies))
             measured = bool(monitor.people())

@@ -1,6 +1,7 @@
 """Simulated scenes that several tests share."""
 
 from riskmon.events import Event
+from riskmon.gait.walk import Walk as Measured
 from riskmon.levels import RiskLevel
 from riskmon.monitor import Monitor
 from riskmon.recordings import with_ticks
@@ -28,3 +29,28 @@ def events(recording, level="moderate"):
 
 def kinds(recording, level="moderate"):
     return [event.kind for event in events(recording, level)]
+
+
+def walk(speed_mps=1.1, **measures):
+    """A summary of a healthy walk, but for what is given."""
+    healthy = {
+        "at_s": 0.0,
+        "duration_s": 3.0,
+        "quality": 0.95,
+        "cadence_spm": 105.0,
+        "stride_length_m": 1.2,
+        "left_step_m": 0.6,
+        "right_step_m": 0.6,
+        "step_asymmetry": 0.0,
+        "step_time_asymmetry": 0.0,
+        "weaker_side": None,
+        "step_times_s": (0.55, 0.57, 0.56, 0.56),
+        "step_width_m": 0.12,
+        "foot_lift_m": 0.07,
+        "arm_spread_m": 0.5,
+        "foot_lift_gap_m": 0.0,
+        "trunk_sway_deg": 4.0,
+        "trunk_pitch_deg": 4.0,
+        "body_m": 1.25,
+    }
+    return Measured(speed_mps=speed_mps, **healthy | measures)

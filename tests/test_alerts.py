@@ -8,7 +8,7 @@ from aiosmtpd.controller import Controller
 from pydantic import SecretStr
 
 from riskmon.alerts import Outbox, open_channels
-from riskmon.store import Resident
+from riskmon.residents import Resident
 
 
 def channels(*urls):
@@ -16,13 +16,13 @@ def channels(*urls):
 
 
 def progress(store):
-    return [(alert.sent, alert.unsent) for alert in store.alerts()]
+    return [(alert.sent, alert.unsent) for alert in store.alerts.all()]
 
 
 def test_an_alert_names_resident_room_local_time_risk_level_and_evidence(store, webhook, fall):
-    store.enroll(Resident("r1", "Zoë O'Neil 王", "12"))
+    store.residents.enroll(Resident(id="r1", name="Zoë O'Neil 王", room="12"))
     [channel] = channels(webhook.url)
-    alert_id = store.record(fall, "12", datetime(2026, 7, 1, 12, 0, 2, tzinfo=UTC), [channel.id])
+    alert_id = store.alerts.record(fall, "12", datetime(2026, 7, 1, 12, 0, 2, tzinfo=UTC), [channel.id])
     with Outbox(store, [channel], ZoneInfo("Europe/London")):
         request = webhook.next_request()
     assert request["title"] == "Fall in room 12: Zoë O'Neil 王"
@@ -115,7 +115,7 @@ def test_a_name_stays_text_in_html_mail(store, fall):
         port = probe.getsockname()[1]
     server = Controller(Inbox(), hostname="127.0.0.1", port=port, server_hostname="localhost")
     server.start()
-    store.enroll(Resident("r1", "<b>Ada</b>", "12"))
+    store.residents.enroll(Resident(id="r1", name="<b>Ada</b>", room="12"))
     url = f"mailto://127.0.0.1:{port}?from=room@example.org&to=nurse@example.org&format=html"
     try:
         with Outbox(store, channels(url)) as outbox:

@@ -1,4 +1,5 @@
 import json
+import re
 import subprocess
 import sys
 from datetime import UTC, datetime
@@ -7,7 +8,8 @@ import pytest
 import typer.main
 
 from riskmon.cli import app
-from riskmon.config import settings
+from riskmon.config import Config
+from riskmon.forms import entries
 
 COMMANDS = typer.main.get_command(app).commands
 
@@ -33,7 +35,8 @@ def test_every_command_and_option_is_documented(repository, name):
 
 def test_every_setting_is_documented(repository):
     manual = (repository / "docs" / "configuration.md").read_text(encoding="utf-8")
-    assert [name for name, _ in settings() if f"`{name}`" not in manual] == []
+    names = [re.sub(r"\.(low|moderate|high)\.", ".LEVEL.", name) for name, _ in entries(Config)]
+    assert [name for name in names if f"`{name}`" not in manual] == []
 
 
 def test_help_loads_no_heavy_library():
@@ -47,7 +50,7 @@ def test_help_loads_no_heavy_library():
 def test_a_name_stays_text_from_enrolment_to_the_list_of_alerts(riskmon, store, fall):
     name = "[bold]Zoë O'Neil 王[/]"
     assert name in riskmon("enroll", "--id", "r1", "--name", name, "--room", "12").stdout
-    alert_id = store.record(fall, "12", datetime.now(UTC), ["a"])
+    alert_id = store.alerts.record(fall, "12", datetime.now(UTC), ["a"])
 
     listing = riskmon("alerts").stdout
     assert f"Fall in room 12: {name}" in listing

@@ -5,13 +5,17 @@ import sys
 import threading
 import time
 from contextlib import contextmanager
+from types import SimpleNamespace
 
 import pytest
+from scenes import film, scene
 
 from riskmon.config import load_config
 from riskmon.errors import InputError
+from riskmon.residents import Resident
 from riskmon.room import watch
 from riskmon.samples import SkeletonFrame, Tick
+from riskmon.sensors import simulator as sim
 from riskmon.sensors.playback import Playback
 
 
@@ -53,6 +57,23 @@ def test_a_room_warns_at_the_start_when_nobody_would_be_told(tmp_path, caplog):
     watch("12", Playback([SkeletonFrame(0.0)]), load_config(tmp_path / "config.toml"), stop)
     assert "nobody will be told" in caplog.text
     assert "Nobody is enrolled in room 12" in caplog.text
+
+
+def test_a_room_stores_the_residents_walks_and_then_detects_at_their_level(config, store, webhook):
+    store.residents.enroll(Resident(id="r1", name="Ada", room="12", morse_score=0))
+    impaired = sim.Gait(speed_mps=0.5, limp=0.3, sway_deg=10)
+    lengths = [sim.Walk((1.3, 4.2), impaired), sim.Wait(3), sim.Walk((-0.8, 1.9), impaired), sim.Wait(3)] * 3
+    motion = sim.perform([*lengths, sim.Walk((0, 3)), sim.Slump(6), sim.Wait(4)], at=(-0.8, 1.9))
+    watch("12", SimpleNamespace(samples=film(motion).samples), load_config(config), threading.Event())
+    assert [change.level for change in store.standings.changes("r1")] == ["low", "high"]
+    assert [(alert.kind, alert.risk_level) for alert in store.alerts.all()] == [("fall", "high")]
+
+
+def test_an_edited_preset_changes_detection(config, store, webhook):
+    config.write_text(config.read_text() + "[sensitivity.moderate]\ngrace_s = 60")
+    recording = film(scene(sim.LieOnFloor(), then_s=30))
+    watch("12", SimpleNamespace(samples=recording.samples), load_config(config), threading.Event())
+    assert store.alerts.all() == []
 
 
 def test_a_room_does_not_start_without_the_verifiers_it_was_given(config):

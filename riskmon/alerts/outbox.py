@@ -32,7 +32,7 @@ class Outbox:
         self._senders = [_Sender(store, channel, zone) for channel in channels]
 
     def __enter__(self) -> Self:
-        self._store.redirect_unsent(self._channel_ids)
+        self._store.alerts.redirect_unsent(self._channel_ids)
         for sender in self._senders:
             sender.start()
         return self
@@ -47,7 +47,7 @@ class Outbox:
 
     def post(self, event: Event, room: str) -> str | None:
         """Store an event that has just been raised. Returns its alert's id, without waiting for delivery."""
-        alert_id = self._store.record(event, room, datetime.now(UTC), self._channel_ids)
+        alert_id = self._store.alerts.record(event, room, datetime.now(UTC), self._channel_ids)
         if alert_id:
             for sender in self._senders:
                 sender.wake.set()
@@ -80,12 +80,12 @@ class _Sender(threading.Thread):
 
     def _send_owed(self) -> bool:
         """Send until nothing is owed, or until the first failure."""
-        while alert := self._store.next_unsent(self._channel.id):
+        while alert := self._store.alerts.next_unsent(self._channel.id):
             sent = False
             try:
                 sent = self._channel.send(compose(alert, self._zone))
             finally:
-                self._store.record_attempt(
+                self._store.alerts.record_attempt(
                     alert.id, self._channel.id, sent_at=datetime.now(UTC) if sent else None
                 )
             if not sent:

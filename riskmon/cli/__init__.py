@@ -13,6 +13,7 @@ from riskmon.cli.alerts import alerts
 from riskmon.cli.demo import demo
 from riskmon.cli.enroll import enroll
 from riskmon.cli.replay import replay
+from riskmon.cli.residents import override, residents
 from riskmon.cli.run import run
 from riskmon.cli.train import train
 from riskmon.errors import InputError
@@ -39,6 +40,8 @@ def riskmon() -> None:
 app.command()(demo)
 app.command()(replay)
 app.command()(enroll)
+app.command()(residents)
+app.command()(override)
 app.command()(run)
 app.command()(alerts)
 app.command()(train)

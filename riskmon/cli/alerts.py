@@ -1,13 +1,12 @@
 """`riskmon alerts`."""
 
 import json
-from contextlib import closing
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from riskmon.cli.options import DEFAULT_CONFIG, ConfigFile
+from riskmon.cli.options import DEFAULT_CONFIG, ConfigFile, opened
 
 if TYPE_CHECKING:
     from riskmon.store import Alert
@@ -22,12 +21,9 @@ def alerts(
     Example: riskmon alerts --json
     """
     from riskmon.alerts.message import compose
-    from riskmon.config import load_config
-    from riskmon.store import Store
 
-    config = load_config(config_file)
-    with closing(Store(config.database)) as store:
-        stored = store.alerts()
+    with opened(config_file) as (config, store):
+        stored = store.alerts.all()
 
     if as_json:
         for alert in stored:

@@ -1,42 +1,51 @@
 """`riskmon enroll`."""
 
-from contextlib import closing
+from datetime import UTC, datetime
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from riskmon.cli.options import DEFAULT_CONFIG, ConfigFile
+from riskmon.cli.options import DEFAULT_CONFIG, ConfigFile, checked, opened
 from riskmon.errors import InputError
-from riskmon.text import one_line
 
 
 def enroll(
-    resident_id: Annotated[str, typer.Option("--id", metavar="ID", help="The home's own id for them.")],
-    name: Annotated[str, typer.Option("--name", metavar="NAME", help="The name that alerts will show.")],
-    room: Annotated[str, typer.Option("--room", metavar="ROOM", help="Their room, as in the settings.")],
+    resident_id: Annotated[
+        str | None, typer.Option("--id", metavar="ID", help="The home's id for them.")
+    ] = None,
+    name: Annotated[str | None, typer.Option("--name", metavar="NAME", help="The name in alerts.")] = None,
+    room: Annotated[str | None, typer.Option("--room", metavar="ROOM", help="As in the settings.")] = None,
+    profile: Annotated[Path | None, typer.Option("--from", metavar="FILE", help="A profile.")] = None,
     replace: Annotated[bool, typer.Option("--replace", help="Move the room's present resident out.")] = False,
+    relearn: Annotated[bool, typer.Option("--relearn", help="Learn the size of their body again.")] = False,
     config_file: ConfigFile = DEFAULT_CONFIG,
 ) -> None:
-    """Put a resident in a room, so that its alerts name them.
+    """Put a resident in a room, by id, name and room, or from a profile with their assessment.
 
-    Enrolling an id again changes that resident's name or room.
+    Enrolling an id again changes only what is given.
 
     Example: riskmon enroll --id r1 --name "Ada Byron" --room 12
     """
-    from riskmon.config import load_config
-    from riskmon.store import Resident, Store
+    from riskmon import risk
+    from riskmon.forms import fill, read_toml
+    from riskmon.residents import Resident
 
-    resident = Resident(_checked("--id", resident_id), _checked("--name", name), _checked("--room", room))
-    config = load_config(config_file)
-    with closing(Store(config.database)) as store:
-        store.enroll(resident, replace=replace)
-    print(f"{resident.name} (id {resident.id}) is enrolled in room {resident.room}.")
+    typed = {"id": resident_id, "name": name, "room": room}
+    given = {key: checked(f"--{key}", value) for key, value in typed.items() if value is not None}
+    if profile is None and len(given) < len(typed):
+        missing = " and ".join(f"--{key}" for key in typed if key not in given)
+        raise InputError(
+            "riskmon enroll", f"needs {missing}", "Give --id, --name and --room, or --from FILE."
+        )
+    entered = fill(Resident, (read_toml(profile) if profile else {}) | given, profile or "riskmon enroll")
+
+    with opened(config_file) as (config, store), store.writing():
+        resident = entered.over(store.residents.find(entered.id))
+        store.residents.enroll(resident, replace=replace)
+        if relearn:
+            store.standings.forget_usual(resident.id, datetime.now(UTC))
+        level = risk.review(store, resident, config, datetime.now(UTC)).level
+    print(f"{resident.name} (id {resident.id}) is enrolled in room {resident.room}, at {level} risk.")
     if config.room and config.room.id != resident.room:
         print(f"Note that {config_file} watches room {config.room.id}, not room {resident.room}.")
-
-
-def _checked(option: str, text: str) -> str:
-    try:
-        return one_line(text)
-    except ValueError as error:
-        raise InputError(option, str(error), "Give it one line of ordinary text.") from None

@@ -1,10 +1,55 @@
 """Options that several commands share."""
 
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
+
+from riskmon.errors import InputError
+from riskmon.text import one_line
+
+if TYPE_CHECKING:
+    from riskmon.config import Config
+    from riskmon.monitor import Monitor
+    from riskmon.store import Store
 
 DEFAULT_CONFIG = Path("config.toml")
 
 ConfigFile = Annotated[Path, typer.Option("--config", metavar="FILE", help="The settings to use.")]
+
+
+@contextmanager
+def opened(config_file: Path) -> Iterator[tuple["Config", "Store"]]:
+    from riskmon.config import load_config
+    from riskmon.store import Store
+
+    config = load_config(config_file)
+    with closing(Store(config.database)) as store:
+        yield config, store
+
+
+def monitors(config_file: Path | None, verifiers: Path | None) -> Callable[..., "Monitor"]:
+    """Makes monitors with the built-in settings, or with a room's."""
+    from riskmon.fitted import read_verifiers
+    from riskmon.monitor import Monitor
+
+    make = partial(Monitor)
+    if config_file:
+        from riskmon.config import load_config
+
+        config = load_config(config_file)
+        make, verifiers = (
+            partial(make, presets=config.sensitivity.presets),
+            verifiers or config.detection.verifiers,
+        )
+    return partial(make, verifiers=read_verifiers(verifiers) if verifiers else None)
+
+
+def checked(option: str, text: str) -> str:
+    try:
+        return one_line(text)
+    except ValueError as error:
+        raise InputError(option, str(error), "Give it one line of ordinary text.") from None

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from riskmon.cli.options import monitors
 from riskmon.errors import InputError
 from riskmon.levels import RiskLevel
 
@@ -25,21 +26,22 @@ def replay(
     verifiers: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Use these verifiers, from `riskmon train`.")
     ] = None,
+    config_file: Annotated[
+        Path | None, typer.Option("--config", metavar="FILE", help="Use this room's detection settings.")
+    ] = None,
 ) -> None:
     """Show what a room would have found in recordings. Nothing is stored or sent.
 
     Example: riskmon replay fall.npz --plot fall.html
     """
-    from riskmon.fitted import read_verifiers
-    from riskmon.monitor import Monitor
     from riskmon.timeline import timeline
 
     if plot:
         _check_page(plot)
-    own = read_verifiers(verifiers) if verifiers else None
+    new_monitor = monitors(config_file, verifiers)
     drawn, failed = [], False
     for number, file in enumerate(files, start=1):
-        monitor = Monitor(pinned=risk, verifiers=own)
+        monitor = new_monitor(pinned=risk)
         try:
             with _progress(f"File {number} of {len(files)}") as progress:
                 result = _replay_file(file, monitor, bool(plot), progress)

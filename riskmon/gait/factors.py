@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from riskmon.levels import RiskLevel
 
 FEWEST_WALKS = 5
-MODERATE_SCORE = 0.25
+MODERATE_SCORE = 0.2
 HIGH_SCORE = 0.7
 HYSTERESIS = 0.07
 
@@ -32,10 +32,10 @@ FACTORS = (
     Factor("speed_mps", 1.0, 0.6, 0.35, "walks slowly, at {:.2f} m/s"),
     Factor("stride_length_m", 1.15, 0.6, 0.2, "takes short strides, of {:.2f} m"),
     Factor("step_asymmetry", 0.08, 0.35, 0.35, "left and right steps differ in length by {:.0%}"),
-    Factor("step_time_asymmetry", 0.07, 0.25, 0.35, "left and right steps differ in time by {:.0%}"),
+    Factor("step_time_asymmetry", 0.1, 0.35, 0.35, "left and right steps differ in time by {:.0%}"),
     Factor("trunk_sway_deg", 5.0, 10.0, 0.35, "the trunk sways {:.0f}° from side to side"),
     Factor("trunk_pitch_deg", 6.0, 14.0, 0.3, "the trunk rocks {:.0f}° back and forth"),
-    Factor("foot_lift_gap_m", 0.035, 0.08, 0.3, "one foot is lifted {:.2f} m higher than the other"),
+    Factor("foot_lift_gap_m", 0.05, 0.11, 0.3, "one foot is lifted {:.2f} m higher than the other"),
     Factor("step_width_m", 0.16, 0.26, 0.15, "walks with the feet {:.2f} m apart"),
     # No norm is known, and it barely parts gaits in the recordings that we have.
     Factor("arm_spread_m", 0.6, 0.9, 0.1, "holds the arms out, {:.2f} m apart"),

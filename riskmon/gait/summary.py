@@ -14,7 +14,7 @@ FEWEST_STEP_PAIRS = 10
 
 @dataclass(frozen=True, slots=True)
 class GaitSummary:
-    """The measures of `Walk`, pooled. A value that could not be measured is None."""
+    """The measures of `Walk`, pooled, and without their signs. A value that could not be measured is None."""
 
     walks: int
     speed_mps: float
@@ -40,7 +40,7 @@ def summarise(walks: Sequence[Walk]) -> GaitSummary | None:
         return None
 
     def typical(name: str) -> float:
-        return float(median(getattr(walk, name) for walk in walks))
+        return abs(float(median(getattr(walk, name) for walk in walks)))
 
     measures = {
         factor.measure: _median(getattr(walk, factor.measure) for walk in walks) for factor in FACTORS
@@ -67,7 +67,7 @@ def summarise(walks: Sequence[Walk]) -> GaitSummary | None:
 
 def _median(values: Iterable[float | None]) -> float | None:
     known = [value for value in values if value is not None]
-    return median(known) if known else None
+    return abs(median(known)) if known else None
 
 
 def _step_time_variability(walks: Sequence[Walk]) -> float | None:

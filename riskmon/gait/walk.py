@@ -21,7 +21,7 @@ FEWEST_STEPS = 3
 GOOD_QUALITY = 0.5
 
 _ANKLES = [Joint.ANKLE_LEFT, Joint.ANKLE_RIGHT]
-_SIDES = np.array(
+SIDES = np.array(
     [
         (Joint.SHOULDER_LEFT, Joint.HIP_LEFT, Joint.KNEE_LEFT, Joint.ANKLE_LEFT, Joint.WRIST_LEFT),
         (Joint.SHOULDER_RIGHT, Joint.HIP_RIGHT, Joint.KNEE_RIGHT, Joint.ANKLE_RIGHT, Joint.WRIST_RIGHT),
@@ -37,7 +37,9 @@ class Side(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class Walk:
-    """One straight walk. An asymmetry is the difference between the two sides over their mean."""
+    """One straight walk. An asymmetry is left less right, over their mean. It keeps its sign, so that pooling
+    walks cancels noise and leaves a real limp.
+    """
 
     at_s: float
     duration_s: float
@@ -57,7 +59,7 @@ class Walk:
     step_width_m: float
     foot_lift_m: float
     foot_lift_gap_m: float
-    """How much higher one foot is lifted than the other, as with a dropped foot."""
+    """How much higher the left foot is lifted than the right. A dropped foot is lifted high."""
     trunk_sway_deg: float
     """The range of sideways lean within a stride."""
     trunk_pitch_deg: float
@@ -65,7 +67,7 @@ class Walk:
     arm_spread_m: float | None
     """Between the wrists, across the walking direction."""
     body_m: float
-    """Ankle to shoulder along the bones, to tell the resident from other people."""
+    """The size of the body, to tell the resident from other people."""
 
 
 def measure_walk(stretch: Stretch) -> Walk | None:
@@ -78,14 +80,14 @@ def measure_walk(stretch: Stretch) -> Walk | None:
     x, z = velocity / speed_mps
     axes = np.array([[z, 0, -x], [0, 1, 0], [x, 0, z]])
     grid = np.arange(t[0], t[-1], 1 / (speed_mps * SAMPLES_PER_M))
-    limbs = running_median(resample(t, stretch.joints[:, _SIDES] @ axes.T, grid), 3)
-    shoulders, hips, knees, ankles, wrists = limbs.swapaxes(0, 1)
+    limbs = running_median(resample(t, stretch.joints[:, SIDES] @ axes.T, grid), 3)
+    shoulders, hips, _, ankles, wrists = limbs.swapaxes(0, 1)
     trunk = (shoulders - hips).mean(axis=1)
     if np.isnan(limbs[:, :4]).any() or np.median(hips[..., UPWARD] - ankles[..., UPWARD]) < 0.45:
         return None
 
     left_ahead = running_mean(running_median(ankles[:, 0, FORWARD] - ankles[:, 1, FORWARD], 5), 3)
-    turns = turning_points(left_ahead, max(SMALLEST_SWING_M, 0.3 * float(np.ptp(left_ahead))))
+    turns = _footfalls(left_ahead)
     if len(turns) < FEWEST_STEPS:
         return None
     # The foot that leads at one turning point stands until the next, while the other swings past it.
@@ -96,10 +98,9 @@ def measure_walk(stretch: Stretch) -> Walk | None:
     steps = np.diff(prints, axis=0)
     left_m, right_m = _by_side(steps[:, FORWARD], standing[1])
 
-    strikes = [_strike_s(grid[phase], left_ahead[phase]) for phase in phases[1:-1]]
-    strikes.insert(0, _strike_s(grid[phases[0]], left_ahead[phases[0]], from_m=left_ahead[turns[1]]))
-    step_times = np.diff(strikes)
-    left_s, right_s = _by_side(step_times, standing[2])
+    step_times = np.diff([_strike_s(grid[phase], left_ahead[phase]) for phase in phases[:-1]])
+    skip = int(len(step_times) > 3)  # The first swing may have been from rest, so it is used only if needed.
+    left_s, right_s = _by_side(step_times[skip:], standing[2 + skip])
     lifts = [
         _lift_m(ankles[p, 1 - foot, UPWARD]) for p, foot in zip(phases[1:-1], standing[1:-1], strict=True)
     ]
@@ -108,15 +109,17 @@ def measure_walk(stretch: Stretch) -> Walk | None:
     stride_m, stride_s = left_m + right_m, left_s + right_s
     if stride_m < SMALLEST_SWING_M or min(left_s, right_s) <= 0:
         return None
+    # From the first footfall to the last, which leaves out starting and stopping.
+    steady = slice(turns[0], turns[-1] + 1)
+    speed_mps = float(np.polyfit(grid[steady] - t[0], hips[steady, :, FORWARD].mean(axis=1), 1)[0])
     # Footprints give the speed too. Where the two disagree, steps were missed or imagined.
-    agreement = 1 - min(2 * abs(stride_m / stride_s / speed_mps - 1), 1)
+    agreement = 1 - min(2 * abs(speed_mps * stride_s / stride_m - 1), 1)
     tracked = float(np.isfinite(stretch.joints[:, _ANKLES, 0]).mean())
     strides = [slice(a, b + 1) for a, b in zip(turns, turns[2:], strict=False)]
     lean = np.degrees(np.arctan2(trunk[:, [LEFTWARD, FORWARD]], trunk[:, [UPWARD]]))
     lean = running_mean(lean, int(stride_m * SAMPLES_PER_M / 20) * 2 + 1)
     sway_deg, pitch_deg = np.median([np.ptp(lean[stride], axis=0) for stride in strides], axis=0)
     spread_m = float(np.median(np.abs(wrists[:, 0, LEFTWARD] - wrists[:, 1, LEFTWARD])))
-    bones = np.linalg.norm([trunk, (hips - knees).mean(axis=1), (knees - ankles).mean(axis=1)], axis=2)
     return Walk(
         at_s=float(t[0]),
         duration_s=float(t[-1] - t[0]),
@@ -126,18 +129,34 @@ def measure_walk(stretch: Stretch) -> Walk | None:
         stride_length_m=stride_m,
         left_step_m=left_m,
         right_step_m=right_m,
-        step_asymmetry=abs(_imbalance(left_m, right_m)),
-        step_time_asymmetry=abs(_imbalance(left_s, right_s)),
+        step_asymmetry=_imbalance(left_m, right_m),
+        step_time_asymmetry=_imbalance(left_s, right_s),
         weaker_side=_weaker_side(_imbalance(left_m, right_m), _imbalance(left_s, right_s)),
-        step_times_s=tuple(step_times.tolist()),
+        step_times_s=tuple(step_times[1:].tolist()),
         step_width_m=float(np.median(np.abs(steps[:, LEFTWARD]))),
         foot_lift_m=(left_lift_m + right_lift_m) / 2,
-        foot_lift_gap_m=abs(left_lift_m - right_lift_m),
+        foot_lift_gap_m=left_lift_m - right_lift_m,
         trunk_sway_deg=float(sway_deg),
         trunk_pitch_deg=float(pitch_deg),
         arm_spread_m=None if math.isnan(spread_m) else spread_m,
-        body_m=float(np.median(bones.sum(axis=0))),
+        body_m=body_size_m(limbs),
     )
+
+
+def body_size_m(limbs: Floats) -> float:
+    """Ankle to shoulder along the bones, from the `SIDES` joints of one frame or of many."""
+    bones = np.diff(limbs[..., :4, :, :], axis=-3)
+    return float(np.median(np.linalg.norm(bones, axis=-1).sum(axis=-2)))
+
+
+def _footfalls(left_ahead: Floats) -> list[int]:
+    """Where either foot is furthest ahead. A full step counts even if the view ends just after it."""
+    turns = turning_points(left_ahead, max(SMALLEST_SWING_M, 0.3 * float(np.ptp(left_ahead))))
+    if len(turns) >= 2:
+        swung = (left_ahead[turns[-1] :] - left_ahead[turns[-1]]) / np.diff(left_ahead[turns[:-3:-1]])
+        if swung.max() > 0.85 and swung.argmax() < len(swung) - 3:
+            turns.append(turns[-1] + int(swung.argmax()))
+    return turns
 
 
 def _footprint(ankle: Floats) -> Floats:
@@ -146,17 +165,18 @@ def _footprint(ankle: Floats) -> Floats:
     return middle
 
 
-def _strike_s(t: Floats, left_ahead: Floats, from_m: float | None = None) -> float:
-    """When a swing is nine tenths done, between samples. Its very end is too flat to time."""
-    from_m = left_ahead[0] if from_m is None else from_m
-    done = np.maximum.accumulate((left_ahead - from_m) / (left_ahead[-1] - from_m))
-    return float(np.interp(0.9, done, t))
+def _strike_s(t: Floats, left_ahead: Floats) -> float:
+    """The end of a swing is too flat to time, so it is extrapolated from the moments before."""
+    done = np.maximum.accumulate((left_ahead - left_ahead[0]) / (left_ahead[-1] - left_ahead[0] or 1))
+    half_s, most_s = np.interp([0.5, 0.9], done, t)
+    return float(min(most_s + 0.64 * (most_s - half_s), t[-1]))  # Exact for a foot that eases in and out.
 
 
 def _lift_m(height: Floats) -> float:
-    """Over the middle of a swing, above the foot's height at its end."""
+    """At the top of a swing, above where the foot lands."""
     edge = len(height) // 4
-    return max(float(np.mean(height[edge : len(height) - edge]) - height[-edge - 1 :].min()), 0.005)
+    swing = running_mean(height, len(height) // 12 * 2 + 1)
+    return max(float(swing[edge : len(height) - edge].max() - swing[-edge - 1 :].min()), 0.0)
 
 
 def _by_side(values: Floats, first_side: int) -> tuple[float, float]:

@@ -4,6 +4,8 @@ Times are ISO 8601 text in UTC, which sorts in time order. Events and alerts hav
 different rooms can be put together without clashing.
 """
 
+from collections.abc import Mapping
+
 from sqlite_utils import Database, Migrations
 
 migrations = Migrations("riskmon")
@@ -60,3 +62,39 @@ def create_deliveries(db: Database) -> None:
     )
     deliveries.create_index(["alert_id", "channel"], unique=True)
     deliveries.create_index(["channel", "sent_at"])
+
+
+@migrations()
+def add_profiles(db: Database) -> None:
+    db.table("residents").add_column("profile", str, not_null_default="{}")
+
+
+@migrations()
+def create_gait(db: Database) -> None:
+    measures = (
+        "speed_mps cadence_spm stride_length_m left_step_m right_step_m step_asymmetry step_time_asymmetry "
+        "step_width_m foot_lift_m foot_lift_gap_m trunk_sway_deg trunk_pitch_deg arm_spread_m body_m"
+    )
+    both = {"duration_s": float, "quality": float}
+    walks = both | dict.fromkeys(measures.split(), float) | {"weaker_side": str, "step_times_s": str}
+    _about_a_resident(db, "walks", walks, pk=("resident_id", "at"))
+    _about_a_resident(db, "rises", both, pk=("resident_id", "at"))
+
+
+@migrations()
+def create_standings(db: Database) -> None:
+    _about_a_resident(db, "standings", {"standing": str, "usual": str, "usual_since": str}, pk="resident_id")
+    _about_a_resident(db, "level_changes", {"id": int, "level": str, "causes": str}, pk="id")
+    _about_a_resident(db, "notices", {"id": int, "words": str}, pk="id")
+
+
+def _about_a_resident(
+    db: Database, name: str, columns: Mapping[str, type], pk: str | tuple[str, ...]
+) -> None:
+    db.create_table(
+        name,
+        {"resident_id": str, "at": str, **columns},
+        pk=pk,
+        not_null=["resident_id", "at"],
+        foreign_keys=[("resident_id", "residents", "id")],
+    )

@@ -1,0 +1,27 @@
+"""What a room is told about its resident."""
+
+from dataclasses import dataclass, field
+
+from riskmon.levels import RiskLevel
+
+
+@dataclass(frozen=True, slots=True)
+class Usual:
+    """What is known of the resident. Each value is None until it is."""
+
+    height_m: float | None = None
+    body_m: float | None = None
+    trunk_sway_deg: float | None = None
+    arm_spread_m: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Briefing:
+    """What a monitor is told about the resident, from their record."""
+
+    resident_id: str | None = None
+    level: RiskLevel | None = None
+    """The standing level. Without one, it starts at moderate and follows the walks that the monitor sees."""
+    pinned: bool = False
+    """Whether the level holds even when the resident is unsteady."""
+    usual: Usual = field(default_factory=Usual)

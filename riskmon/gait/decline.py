@@ -1,0 +1,46 @@
+"""Notices a sustained loss of walking speed against the resident's own baseline.
+
+A change of 0.10 m/s is substantial, and one in the home goes before falls (Phillips 2017, PMC5272917).
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from itertools import pairwise
+from statistics import fmean, median
+
+BASELINE_DAYS = 84
+FEWEST_BASELINE_DAYS = 7
+RECENT_DAYS = 7
+JUDGED_DAYS = 5
+LOSS_MPS = 0.065  # Two thirds of a substantial change.
+ONE_DAY_MPS = 0.16  # No day counts for more, so it takes three bad days at least.
+STANDARD_ERRORS = 3.0
+
+
+@dataclass(frozen=True, slots=True)
+class Decline:
+    baseline_mps: float
+    recent_mps: float
+
+    def __str__(self) -> str:
+        return f"Walking has slowed from a usual {self.baseline_mps:.2f} m/s to {self.recent_mps:.2f} m/s"
+
+
+def find_decline(speeds_mps: Mapping[date, float], today: date, previous: Decline | None) -> Decline | None:
+    """From each whole day's typical speed. A decline lasts until half of its threshold is made up."""
+    ages = {(today - day).days: speed for day, speed in speeds_mps.items()}
+    recent = [ages[age] for age in range(1, RECENT_DAYS + 1) if age in ages][:JUDGED_DAYS]
+    before = [ages[age] for age in range(RECENT_DAYS + 1, RECENT_DAYS + BASELINE_DAYS + 1) if age in ages]
+    if len(recent) < JUDGED_DAYS - 1 or len(before) < FEWEST_BASELINE_DAYS:
+        return previous
+    baseline_mps = median(before)
+    loss_mps = fmean(min(baseline_mps - speed, ONE_DAY_MPS) for speed in recent)
+    # Some people vary more than others. Day-to-day differences show that without counting a trend as noise.
+    changes = [min(abs(b - a), ONE_DAY_MPS) for a, b in pairwise(before)]
+    noise_mps = math.sqrt(fmean(change**2 for change in changes) / 2)
+    needed_mps = max(LOSS_MPS, STANDARD_ERRORS * noise_mps * math.sqrt(1 / len(recent) + 1 / len(before)))
+    if loss_mps < (LOSS_MPS / 2 if previous else min(needed_mps, 0.9 * ONE_DAY_MPS)):
+        return None
+    return Decline(baseline_mps, fmean(recent))

@@ -1,0 +1,108 @@
+"""Watches how people in one room move, and keeps what is the resident's."""
+
+import math
+from collections import deque
+from dataclasses import dataclass, field
+from typing import TypeAlias
+
+from riskmon.floor import Floor
+from riskmon.gait.bouts import GAP_S, BoutFinder, Stretch
+from riskmon.gait.briefing import Usual
+from riskmon.gait.factors import FEWEST_WALKS, level_for
+from riskmon.gait.ownership import Ownership
+from riskmon.gait.rises import Rise, RiseFinder
+from riskmon.gait.summary import GaitSummary, summarise
+from riskmon.gait.unsteady import Balance, Unsteady
+from riskmon.gait.walk import GOOD_QUALITY, SIDES, Walk, body_size_m, measure_walk
+from riskmon.levels import RiskLevel
+from riskmon.tracks import Track
+
+LOOK_EVERY_S = 0.09
+UPRIGHT_HIP_M = 0.65
+TYPICAL_SWAY_DEG, TYPICAL_SPREAD_M = 8.0, 0.55  # Generous, for someone whose own are not known yet.
+
+Observation: TypeAlias = Walk | Rise | Unsteady
+
+
+@dataclass(slots=True)
+class _Mover:
+    bouts: BoutFinder = field(default_factory=BoutFinder)
+    rises: RiseFinder = field(default_factory=RiseFinder)
+    balance: Balance = field(default_factory=Balance)
+    looked_s: float = -math.inf
+
+
+class GaitObserver:
+    def __init__(self, usual: Usual) -> None:
+        self.level: RiskLevel | None = None
+        """What the latest walks alone suggest. None until there are enough."""
+        self.unsteady: Unsteady | None = None
+        self._walks: deque[Walk] = deque(maxlen=50)
+        self._movers: dict[Track, _Mover] = {}
+        self.learn(usual)
+
+    def learn(self, usual: Usual) -> None:
+        self._ownership = Ownership(usual)
+        self._usual_sway_deg = usual.trunk_sway_deg or TYPICAL_SWAY_DEG
+        self._usual_spread_m = usual.arm_spread_m or TYPICAL_SPREAD_M
+
+    @property
+    def summary(self) -> GaitSummary | None:
+        return summarise(self._walks or self._ownership.likeliest)
+
+    def see(self, now: float, fresh: list[Track], floor: Floor) -> list[Observation]:
+        found: list[Observation] = []
+        for track in [track for track in self._movers if now - track.seen_s > GAP_S]:
+            found += self._keep(self._movers.pop(track).bouts.wait(now, floor))
+        for track in fresh:
+            if track not in self._movers:
+                self._movers[track] = _Mover()
+        alone = len(self._movers) == 1
+        for track in fresh:
+            mover = self._movers[track]
+            found += self._keep(mover.bouts.see(track.seen_s, track.skeletons[-1], floor, alone=alone))
+            if now - mover.looked_s >= LOOK_EVERY_S:
+                mover.looked_s = now
+                found += self._look(mover, track, floor, alone=alone)
+        return found
+
+    def _keep(self, stretches: list[Stretch]) -> list[Walk]:
+        kept = []
+        for stretch in stretches:
+            if stretch.alone and (walk := measure_walk(stretch)) and walk.quality >= GOOD_QUALITY:
+                kept += self._ownership.claim(walk)
+        self._walks += kept
+        if kept and (gait := self.summary) and gait.walks >= FEWEST_WALKS:
+            self.level = level_for(gait.risk_score, self.level)
+            self._usual_sway_deg = gait.trunk_sway_deg
+            self._usual_spread_m = gait.arm_spread_m or self._usual_spread_m
+        return kept
+
+    def _look(self, mover: _Mover, track: Track, floor: Floor, *, alone: bool) -> list[Observation]:
+        now, limbs = track.seen_s, track.skeletons[-1][SIDES]
+        shoulder_m, hip_m = floor.height(limbs[:2].sum(axis=1) / 2).tolist()
+        if math.isnan(shoulder_m + hip_m):
+            return []
+        found: list[Observation] = []
+        rise = mover.rises.see(now, hip_m, shoulder_m)
+        if (
+            rise
+            and alone
+            and rise.quality >= GOOD_QUALITY
+            and self._ownership.is_resident(body_size_m(limbs))
+        ):
+            found.append(rise)
+        # People lean to lie down, and spread their arms to dress, so only an upright walker counts.
+        if mover.bouts.walking and hip_m > UPRIGHT_HIP_M:
+            shoulders, hips, _, _, wrists = floor.level(limbs)
+            across = (shoulders[0] - shoulders[1] + hips[0] - hips[1]) * [1, 0, 1]
+            across /= math.hypot(*across) or 1
+            lean_deg = math.degrees(
+                math.atan2((shoulders - hips).sum(axis=0) @ across / 2, shoulder_m - hip_m)
+            )
+            spread_m = abs(float((wrists[0] - wrists[1]) @ across))
+            if jump := mover.balance.see(now, lean_deg, spread_m, self._usual_sway_deg, self._usual_spread_m):
+                if self.unsteady is None or self.unsteady.level(now) is not RiskLevel.HIGH:
+                    found.append(jump)
+                self.unsteady = jump
+        return found

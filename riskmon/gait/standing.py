@@ -1,0 +1,113 @@
+"""The standing risk level: the highest that any one ground calls for, unless a clinician says otherwise."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
+from datetime import date
+
+from riskmon.gait.decline import Decline, find_decline
+from riskmon.gait.factors import FEWEST_WALKS, causes, level_for
+from riskmon.gait.summary import GaitSummary
+from riskmon.levels import RiskLevel
+
+RECENT_DAYS = 7
+DAYS_TO_LOWER = 3
+WALKS_TO_LOWER = 15
+HOLD_DAYS = 7
+HIGH_AFTER_FALL_DAYS = 30
+MODERATE_AFTER_FALL_DAYS = 90
+
+
+@dataclass(frozen=True, slots=True)
+class Ground:
+    """One reason for a level, in plain words."""
+
+    level: RiskLevel
+    words: str
+    pins: bool = False
+    assesses: bool = True
+    """Whether it says how the resident is, which an override does not."""
+
+
+@dataclass(frozen=True, slots=True)
+class History:
+    """What the room has seen of a resident."""
+
+    recent: GaitSummary | None
+    """The walks of the last `RECENT_DAYS`."""
+    days_walked: int
+    speeds_mps: Mapping[date, float]
+    falls: Sequence[date]
+    """In the last year."""
+
+
+@dataclass(frozen=True, slots=True)
+class Standing:
+    level: RiskLevel
+    causes: tuple[str, ...]
+    enough_walking: bool = False
+    gait_level: RiskLevel | None = None
+    """What walking alone calls for, and has since `gait_since`. None before the first rating."""
+    gait_since: date | None = None
+    fall_level: RiskLevel = RiskLevel.LOW
+    decline: Decline | None = None
+
+
+def review(previous: Standing | None, history: History, clinical: Sequence[Ground], today: date) -> Standing:
+    """`clinical` holds the assessment and any override. Reviewing again on the same facts changes nothing."""
+    before = previous or Standing(RiskLevel.MODERATE, ())
+    start = RiskLevel.LOW if any(ground.assesses for ground in clinical) else RiskLevel.MODERATE
+    gait_level = _gait_level(before, history, start, today)
+    decline = find_decline(history.speeds_mps, today, before.decline)
+
+    enough = history.recent is not None and history.recent.walks >= FEWEST_WALKS
+    grounds = [*clinical, _walking(history.recent if enough else None, gait_level or start)]
+    # Someone who has stopped walking since a fall has not recovered from it.
+    if fell := _falls(history.falls, today, at_least=RiskLevel.LOW if enough else before.fall_level):
+        grounds.append(fell)
+    if decline:
+        one_up = RiskLevel.MODERATE if (gait_level or start) is RiskLevel.LOW else RiskLevel.HIGH
+        grounds.append(Ground(one_up, str(decline)))
+    grounds.sort(key=lambda ground: (ground.pins, ground.level.rank), reverse=True)
+    return Standing(
+        level=grounds[0].level,
+        causes=tuple(ground.words for ground in grounds),
+        enough_walking=enough,
+        gait_level=gait_level,
+        gait_since=before.gait_since if gait_level is before.gait_level else today,
+        fall_level=fell.level if fell else RiskLevel.LOW,
+        decline=decline,
+    )
+
+
+def _gait_level(before: Standing, history: History, start: RiskLevel, today: date) -> RiskLevel | None:
+    """Quick to rise. It falls a step at a time, on several days of walks, after a week at its level."""
+    recent, held = history.recent, before.gait_level or start
+    if recent is None or recent.walks < FEWEST_WALKS:
+        return before.gait_level
+    rated = level_for(recent.risk_score, before.gait_level)
+    if rated.rank >= held.rank:
+        return rated
+    settled = before.gait_since is None or (today - before.gait_since).days >= HOLD_DAYS
+    if settled and history.days_walked >= DAYS_TO_LOWER and recent.walks >= WALKS_TO_LOWER:
+        return list(RiskLevel)[held.rank - 1]
+    return before.gait_level
+
+
+def _walking(recent: GaitSummary | None, level: RiskLevel) -> Ground:
+    if recent is None:
+        return Ground(level, f"Not enough data: fewer than {FEWEST_WALKS} walks in {RECENT_DAYS} days")
+    words = f"In {recent.walks} recent walks: {'; '.join(causes(asdict(recent))) or 'nothing stands out'}"
+    if level_for(recent.risk_score).rank < level.rank:
+        words += f" (kept at {level} until this has lasted)"
+    return Ground(level, words)
+
+
+def _falls(falls: Sequence[date], today: date, at_least: RiskLevel) -> Ground | None:
+    if not falls:
+        return None
+    last = max(falls)
+    age_days = (today - last).days
+    rank = (age_days < MODERATE_AFTER_FALL_DAYS) + (age_days < HIGH_AFTER_FALL_DAYS)
+    level = list(RiskLevel)[max(rank, at_least.rank)]
+    words = f"Fell on {last}" if len(falls) == 1 else f"Fell {len(falls)} times in a year, last on {last}"
+    return None if level is RiskLevel.LOW else Ground(level, words)

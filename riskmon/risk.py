@@ -1,0 +1,69 @@
+"""Keeps each resident's standing level up to date with their record."""
+
+from collections import defaultdict
+from dataclasses import replace
+from datetime import date, datetime, time, timedelta, tzinfo
+from statistics import median
+
+from riskmon.config import Config
+from riskmon.gait import decline, standing
+from riskmon.gait.briefing import Briefing, Usual
+from riskmon.gait.factors import FEWEST_WALKS
+from riskmon.gait.standing import History, Standing
+from riskmon.gait.summary import summarise
+from riskmon.gait.walk import Walk
+from riskmon.residents import Resident
+from riskmon.store import Store
+
+WALKS_IN_A_DAY = 3  # Fewer say little about that day's speed.
+
+
+def review(store: Store, resident: Resident, config: Config, now: datetime) -> Standing:
+    """Rate a resident on what is stored up to `now`, and store the result."""
+    zone = config.time_zone
+    today = now.astimezone(zone).date()
+
+    def since(days: int) -> datetime:
+        return datetime.combine(today - timedelta(days), time(), zone)
+
+    end = now + timedelta(seconds=1)
+    walks = store.gait.walks(resident.id, since(standing.RECENT_DAYS - 1), end)
+    speeds = store.gait.speeds(resident.id, since(decline.RECENT_DAYS + decline.BASELINE_DAYS), end)
+    history = History(
+        recent=summarise(walks),
+        days_walked=len({datetime.fromtimestamp(walk.at_s, zone).date() for walk in walks}),
+        speeds_mps=_daily(speeds, zone),
+        falls=[at.astimezone(zone).date() for at in store.alerts.falls(resident.id, since(365), end)],
+    )
+    with store.writing():
+        grounds = resident.grounds(config.risk.morse_high)
+        result = standing.review(store.standings.get(resident.id), history, grounds, today)
+        store.standings.save(resident.id, now, result, _usual(store, resident, walks))
+    return result
+
+
+def briefing(store: Store, room: str) -> Briefing:
+    resident = store.residents.in_room(room)
+    if resident is None:
+        return Briefing()
+    rated = store.standings.get(resident.id)
+    pinned = resident.override is not None and resident.override.pinned
+    return Briefing(resident.id, rated.level if rated else None, pinned, store.standings.usual(resident.id))
+
+
+def _usual(store: Store, resident: Resident, walks: list[Walk]) -> Usual:
+    """Kept through weeks without a walk, or a bedridden resident's nurse would be learnt instead."""
+    since = store.standings.usual_since(resident.id)
+    walks = [walk for walk in walks if since is None or walk.at_s >= since.timestamp()]
+    if len(walks) < FEWEST_WALKS or (gait := summarise(walks)) is None:
+        return replace(store.standings.usual(resident.id), height_m=resident.height_m)
+    return Usual(
+        resident.height_m, median(walk.body_m for walk in walks), gait.trunk_sway_deg, gait.arm_spread_m
+    )
+
+
+def _daily(speeds: list[tuple[datetime, float]], zone: tzinfo | None) -> dict[date, float]:
+    days = defaultdict(list)
+    for at, speed_mps in speeds:
+        days[at.astimezone(zone).date()].append(speed_mps)
+    return {day: median(found) for day, found in days.items() if len(found) >= WALKS_IN_A_DAY}

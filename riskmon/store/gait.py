@@ -1,0 +1,45 @@
+"""A summary of each walk and each rise from a chair."""
+
+import json
+from dataclasses import asdict, fields
+from datetime import datetime
+
+from riskmon.gait.rises import Rise
+from riskmon.gait.walk import Side, Walk
+from riskmon.store.connection import Row, Tables, moment
+
+_SPAN = "resident_id = ? and at >= ? and at < ? order by at"
+
+
+class Gait(Tables):
+    def add(self, resident_id: str, at: datetime, measured: Walk | Rise) -> None:
+        """A resident does one thing at a time, so the same moment again is a repeat and is ignored."""
+        row = asdict(measured) | {"resident_id": resident_id, "at": at}
+        del row["at_s"]
+        if isinstance(measured, Walk):
+            row["step_times_s"] = json.dumps([round(time_s, 4) for time_s in measured.step_times_s])
+        self.db.put("walks" if isinstance(measured, Walk) else "rises", row)
+
+    def walks(self, resident_id: str, start: datetime, end: datetime) -> list[Walk]:
+        """With `at_s` in seconds since 1970."""
+        return [
+            _walk(row) for row in self.db.rows(f"select * from walks where {_SPAN}", resident_id, start, end)
+        ]
+
+    def rises(self, resident_id: str, start: datetime, end: datetime) -> list[Rise]:
+        rows = self.db.rows(f"select * from rises where {_SPAN}", resident_id, start, end)
+        return [Rise(moment(row["at"]).timestamp(), row["duration_s"], row["quality"]) for row in rows]
+
+    def speeds(self, resident_id: str, start: datetime, end: datetime) -> list[tuple[datetime, float]]:
+        rows = self.db.rows(f"select at, speed_mps from walks where {_SPAN}", resident_id, start, end)
+        return [(moment(row["at"]), row["speed_mps"]) for row in rows]
+
+
+_WALK_FIELDS = [field.name for field in fields(Walk)]
+
+
+def _walk(row: Row) -> Walk:
+    row["at_s"] = moment(row["at"]).timestamp()
+    row["weaker_side"] = row["weaker_side"] and Side(row["weaker_side"])
+    row["step_times_s"] = tuple(json.loads(row["step_times_s"]))
+    return Walk(*(row[name] for name in _WALK_FIELDS))

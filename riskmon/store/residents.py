@@ -1,0 +1,50 @@
+"""Who lives where."""
+
+import json
+
+from riskmon.errors import InputError
+from riskmon.residents import Resident
+from riskmon.store.connection import Row, Tables
+
+_COLUMNS = {"id", "name", "room"}
+
+
+class Residents(Tables):
+    def enroll(self, resident: Resident, *, replace: bool = False) -> None:
+        """Add or update a resident. Another's room is refused, unless `replace` moves them out of it."""
+        with self.db.writing() as db:
+            occupant = self.in_room(resident.room) if resident.room else None
+            if occupant and occupant.id != resident.id:
+                if not replace:
+                    raise InputError(
+                        f"room {resident.room}",
+                        f"{occupant.name} (id {occupant.id}) already lives there",
+                        "Enrol them in another room first, or pass --replace if they have left.",
+                    )
+                db.table("residents").update(occupant.id, {"room": None})
+            profile = resident.model_dump_json(exclude=_COLUMNS, exclude_defaults=True)
+            db.table("residents").upsert(
+                resident.model_dump(include=_COLUMNS) | {"profile": profile}, pk="id"
+            )
+
+    def find(self, resident_id: str) -> Resident | None:
+        return next(map(_resident, self.db.rows("select * from residents where id = ?", resident_id)), None)
+
+    def get(self, resident_id: str) -> Resident:
+        if resident := self.find(resident_id):
+            return resident
+        raise InputError(
+            f"resident {resident_id!r}", "is not enrolled", "See `riskmon residents` for the ids."
+        )
+
+    def in_room(self, room: str) -> Resident | None:
+        return next(map(_resident, self.db.rows("select * from residents where room = ?", room)), None)
+
+    def all(self) -> list[Resident]:
+        """By room, with those who have left last."""
+        order = "room is null, length(room), room, name"
+        return [_resident(row) for row in self.db.rows(f"select * from residents order by {order}")]
+
+
+def _resident(row: Row) -> Resident:
+    return Resident.model_validate(json.loads(row["profile"]) | {name: row[name] for name in _COLUMNS})

@@ -1,0 +1,73 @@
+"""Each resident's standing level, every change to it, and the notices for their clinician."""
+
+import json
+from dataclasses import dataclass
+from datetime import datetime
+
+from pydantic import TypeAdapter
+
+from riskmon.gait.briefing import Usual
+from riskmon.gait.standing import Standing
+from riskmon.levels import RiskLevel
+from riskmon.store.connection import Tables, moment
+
+_STANDING, _USUAL = TypeAdapter(Standing), TypeAdapter(Usual)
+
+
+@dataclass(frozen=True, slots=True)
+class Change:
+    at: datetime
+    level: RiskLevel
+    causes: tuple[str, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Notice:
+    at: datetime
+    words: str
+
+
+class Standings(Tables):
+    def get(self, resident_id: str) -> Standing | None:
+        rows = self.db.rows("select standing from standings where resident_id = ?", resident_id)
+        return _STANDING.validate_json(rows[0]["standing"]) if rows else None
+
+    def usual(self, resident_id: str) -> Usual:
+        rows = self.db.rows("select usual from standings where resident_id = ?", resident_id)
+        return _USUAL.validate_json(rows[0]["usual"]) if rows else Usual()
+
+    def usual_since(self, resident_id: str) -> datetime | None:
+        rows = self.db.rows("select usual_since from standings where resident_id = ?", resident_id)
+        return moment(rows[0]["usual_since"]) if rows and rows[0]["usual_since"] else None
+
+    def forget_usual(self, resident_id: str, at: datetime) -> None:
+        """Learn the resident's size again, from the walks after `at`."""
+        self.db.execute(
+            "update standings set usual = '{}', usual_since = ? where resident_id = ?", at, resident_id
+        )
+
+    def save(self, resident_id: str, at: datetime, standing: Standing, usual: Usual) -> None:
+        """Also notes a change of level, and the start of a decline."""
+        about = {"resident_id": resident_id, "at": at}
+        with self.db.writing():
+            before = self.get(resident_id)
+            if before is None or before.level is not standing.level:
+                self.db.put(
+                    "level_changes", about | {"level": standing.level, "causes": json.dumps(standing.causes)}
+                )
+            if standing.decline and not (before and before.decline):
+                self.db.put("notices", about | {"words": str(standing.decline)})
+            state = {
+                "standing": _STANDING.dump_json(standing).decode(),
+                "usual": _USUAL.dump_json(usual).decode(),
+            }
+            self.db.put("standings", about | state, replace=True)
+
+    def changes(self, resident_id: str) -> list[Change]:
+        """Oldest first."""
+        rows = self.db.rows("select * from level_changes where resident_id = ? order by id", resident_id)
+        return [Change(moment(r["at"]), RiskLevel(r["level"]), tuple(json.loads(r["causes"]))) for r in rows]
+
+    def notices(self, resident_id: str) -> list[Notice]:
+        rows = self.db.rows("select * from notices where resident_id = ? order by id", resident_id)
+        return [Notice(moment(row["at"]), row["words"]) for row in rows]

@@ -1,0 +1,172 @@
+import json
+from contextlib import closing
+from datetime import UTC, datetime, timedelta
+
+import pytest
+from scenes import walk
+
+from riskmon import risk
+from riskmon.config import Config
+from riskmon.errors import InputError
+from riskmon.forms import fill
+from riskmon.residents import Resident
+from riskmon.store import Store
+
+HEALTHY = walk()
+MIDDLING = walk(0.6)
+IMPAIRED = walk(0.5, step_asymmetry=0.4, trunk_sway_deg=11)
+
+
+class Life:
+    """One resident's days, reviewed each evening."""
+
+    def __init__(self, store, **assessment):
+        self.store, self.now = store, datetime(2026, 1, 5, 20, tzinfo=UTC)
+        self.config = Config(data_dir=store.path.parent, time_zone="Europe/London")
+        self.assess(**assessment)
+
+    def assess(self, **assessment):
+        self.resident = Resident(id="r1", name="Ada", room="12", **assessment)
+        self.store.residents.enroll(self.resident)
+        return self.review()
+
+    def review(self):
+        self.standing = risk.review(self.store, self.resident, self.config, self.now)
+        return self.standing.level
+
+    def days(self, count, *walks):
+        levels = []
+        for _ in range(count):
+            self.now += timedelta(days=1)
+            for number, one in enumerate(walks):
+                self.store.gait.add("r1", self.now - timedelta(minutes=number), one)
+            levels.append(self.review())
+        return levels
+
+
+@pytest.mark.parametrize(
+    ("assessment", "level"),
+    [
+        ({}, "moderate"),
+        ({"morse_score": 10}, "low"),
+        ({"morse_score": 30}, "moderate"),
+        ({"morse_score": 45}, "high"),
+        ({"morse": {"recent_fall": True, "gait": "weak"}, "walking_aid": "Cane"}, "high"),
+        ({"falls_last_year": 0, "walking_aid": "walker"}, "moderate"),
+        ({"falls_last_year": 2}, "high"),
+        ({"override": {"level": "low", "reason": "why not"}}, "moderate"),
+    ],
+    ids=str,
+)
+def test_a_new_resident_starts_from_the_assessment_or_at_moderate(store, assessment, level):
+    assert Life(store, **assessment).standing.level == level
+
+
+def test_the_morse_cut_for_high_is_a_setting():
+    resident = Resident(id="r1", name="Ada", room="12", morse_score=45)
+    assert [resident.grounds(cut)[0].level for cut in (45, 51)] == ["high", "moderate"]
+
+
+def test_the_level_rises_in_a_day_and_falls_a_step_at_a_time(store):
+    life = Life(store)
+    assert life.days(1, *[IMPAIRED] * 5) == ["high"]
+    assert life.days(14, *[HEALTHY] * 6) == ["high"] * 6 + ["moderate"] * 7 + ["low"]
+    changes = store.standings.changes("r1")
+    assert [change.level for change in changes] == ["moderate", "high", "moderate", "low"]
+    assert "steps differ in length by 40%" in changes[1].causes[0]
+
+
+def test_one_odd_walk_moves_nothing(store):
+    life = Life(store, morse_score=0)
+    life.days(1, *[HEALTHY] * 5)
+    assert life.days(1, IMPAIRED) == ["low"]
+
+
+def test_a_gait_on_a_threshold_does_not_flap(store):
+    life = Life(store, morse_score=0)
+    for week in range(6):
+        life.days(7, *[walk(0.80 if week % 2 else 0.75)] * 6)
+    assert [change.level for change in store.standings.changes("r1")] == ["low", "moderate"]
+
+
+def test_too_little_walking_says_so_and_never_lowers_the_level(store):
+    life = Life(store)
+    life.days(1, *[IMPAIRED] * 5)
+    assert set(life.days(7) + life.days(4, HEALTHY) + life.days(30)) == {"high"}
+    assert life.standing.causes[0].startswith("Not enough data")
+
+
+@pytest.mark.parametrize(("walks", "after_40_days"), [([HEALTHY] * 3, "moderate"), ([], "high")])
+def test_a_fall_raises_the_level_until_they_have_walked_well_for_a_month(store, fall, walks, after_40_days):
+    life = Life(store, morse_score=0)
+    store.alerts.record(fall, "12", life.now, [])
+    assert (life.review(), life.standing.causes[0]) == ("high", "Fell on 2026-01-05")
+    assert life.days(40, *walks)[-1] == after_40_days
+
+
+def test_a_minimum_can_be_exceeded_and_a_pin_cannot(store):
+    life = Life(store, override={"level": "moderate", "reason": "New sedative"})
+    assert life.days(10, *[HEALTHY] * 6)[-1] == "moderate"
+    assert life.days(5, *[IMPAIRED] * 9)[-1] == "high"
+    assert life.assess(override={"level": "low", "pinned": True, "reason": "Acted, for a test"}) == "low"
+    assert risk.briefing(store, "12").pinned
+    assert life.assess() == "high"
+
+
+def test_a_sustained_decline_raises_one_notice_and_the_level(store):
+    life = Life(store, morse_score=0)
+    life.days(21, *[HEALTHY] * 3)
+    life.days(1, *[MIDDLING] * 3)
+    life.days(7, *[HEALTHY] * 3)
+    assert store.standings.notices("r1") == []
+    assert life.days(14, *[walk(0.98)] * 3)[-1] == "moderate"
+    [notice] = store.standings.notices("r1")
+    assert "from a usual 1.10 m/s" in notice.words
+
+
+def test_the_size_of_a_resident_who_has_stopped_walking_is_kept_until_told_otherwise(store):
+    life = Life(store)
+    life.days(1, *[HEALTHY] * 5)
+    life.days(10)
+    assert risk.briefing(store, "12").usual.body_m == 1.25
+    life.days(1, *[HEALTHY] * 5)
+    store.standings.forget_usual("r1", life.now + timedelta(seconds=1))
+    life.review()
+    assert risk.briefing(store, "12").usual.body_m is None
+
+
+def test_the_level_and_the_walks_survive_a_restart(store):
+    life = Life(store)
+    life.days(1, *[IMPAIRED] * 5)
+    with closing(Store(store.path)) as reopened:
+        briefing = risk.briefing(reopened, "12")
+        stored = reopened.gait.walks("r1", life.now, life.now + timedelta(1))
+    assert (briefing.level, briefing.usual.body_m, briefing.usual.trunk_sway_deg) == ("high", 1.25, 11)
+    assert stored == [walk(0.5, step_asymmetry=0.4, trunk_sway_deg=11, at_s=life.now.timestamp())]
+
+
+@pytest.mark.parametrize(
+    ("entry", "expected"),
+    [
+        ({"height_m": 162}, "Set height_m to metres, such as 1.62"),
+        ({"walking_aide": "cane"}, "Did you mean walking_aid"),
+        ({"morse": {}, "morse_score": 10}, "Keep one of the two"),
+        ({"override": {"level": "high"}}, "override.reason is missing"),
+    ],
+)
+def test_a_bad_profile_names_the_entry_and_the_fix(entry, expected):
+    with pytest.raises(InputError, match=expected):
+        fill(Resident, {"id": "r1", "name": "Ada", "room": "12"} | entry, "ada.toml")
+
+
+def test_a_clinician_enrols_overrides_and_reads_why(riskmon, repository, tmp_path):
+    (tmp_path / "config.toml").write_text("")
+    for profile in sorted((repository / "profiles").glob("*.toml")):
+        assert riskmon("enroll", "--from", profile).returncode == 0
+    assert riskmon("residents").stdout.split("\n")[0] == "low       Ada Example (id r1, room 12)"
+    assert "--reason: is empty" in riskmon("override", "r1", "--pin", "high").stderr
+    riskmon("override", "r1", "--minimum", "high", "--reason", "Dizzy", "--by", "Dr Okafor")
+    riskmon("enroll", "--id", "r1", "--name", "Ada Byron", "--room", "13")
+    assert "Became high: Kept at no less than high by Dr Okafor: Dizzy" in riskmon("residents", "r1").stdout
+    ada = json.loads(riskmon("residents", "r1", "--json").stdout)
+    assert (ada["room"], ada["height_m"], ada["risk_level"]) == ("13", 1.62, "high")
