@@ -57,6 +57,7 @@ class PresetSettings(Form):
     fast_mps: float | None = Field(default=None, ge=0.2, le=3, description="metres a second, from 0.2 to 3")
     confirm_s: float | None = Field(default=None, ge=0.3, le=3, description="seconds, from 0.3 to 3")
     grace_s: float | None = Field(default=None, ge=1, le=300, description="seconds, from 1 to 300")
+    impact_g: float | None = Field(default=None, ge=1.2, le=6, description="g, from 1.2 to 6")
 
 
 class SensitivitySettings(Form):

@@ -44,6 +44,8 @@ class Evidence:
     path: tuple[Process, ...]
     measured: dict[str, float | None]
     crossed: tuple[Crossing, ...]
+    sensors: tuple[str, ...] = ("skeleton",)
+    """Those that had a part in it: skeleton, wearable, depth."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,3 +57,13 @@ class Event:
     raised_s: float
     risk_level: RiskLevel
     evidence: Evidence
+
+
+@dataclass(frozen=True, slots=True)
+class Remark:
+    """Later news of the event that happened at `about_s`, such as that the person got up."""
+
+    about_s: float
+    at_s: float
+    words: str
+    got_up: bool = False

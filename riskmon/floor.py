@@ -8,6 +8,7 @@ from typing import Self
 import numpy as np
 
 from riskmon.samples import Floats, Joint
+from riskmon.signals import unit
 
 ANKLE_HEIGHT_M = 0.08
 CELL_M = 0.25  # Each patch of floor has one vote, so hours at the basin do not outweigh the rest of the room.
@@ -41,7 +42,7 @@ class Floor:
 
     @classmethod
     def through(cls, point: Floats, normal: Floats) -> Self:
-        normal = _unit(normal)
+        normal = unit(normal)
         return cls(normal, -float(point @ normal))
 
     def height(self, points: Floats) -> Floats:
@@ -50,7 +51,7 @@ class Floor:
 
     def level(self, points: Floats) -> Floats:
         """Points in the room's axes: x and z along the floor, y the height above it."""
-        left = _unit(np.array([self.normal[1], -self.normal[0], 0.0]))
+        left = unit(np.array([self.normal[1], -self.normal[0], 0.0]))
         axes = np.stack([left, self.normal, np.cross(left, self.normal)], axis=1)
         levelled: Floats = points @ axes + np.array([0.0, self.sensor_height_m, 0.0])
         return levelled
@@ -142,7 +143,7 @@ def _stance(joints: Floats, floor: Floor | None) -> _Stance | None:
     trunk, thigh, shank = shoulder - hip, hip - knee, knee - ankle
     length = sum(math.hypot(*part) for part in (trunk, thigh, shank))
     standing = math.dist(shoulder, ankle) > max(0.95 * length, 0.8)
-    up = _unit(shoulder - ankle if standing else trunk + shank)
+    up = unit(shoulder - ankle if standing else trunk + shank)
     # A sensor is mounted roughly unrolled, looking between a little up and steeply down.
     if abs(up[0]) > 0.35 or not -25 < math.degrees(math.atan2(-up[2], up[1])) < 60:
         return None
@@ -155,8 +156,8 @@ def _stance(joints: Floats, floor: Floor | None) -> _Stance | None:
 
 def _fit(soles: Floats, axes: Floats) -> Floor:
     """Least squares over the soles, pulled towards the body axis, with outliers weighted down."""
-    prior = _unit(np.sort(axes, axis=0)[len(axes) // 2])
-    across = _unit(np.array([prior[1], -prior[0], 0.0]))
+    prior = unit(np.sort(axes, axis=0)[len(axes) // 2])
+    across = unit(np.array([prior[1], -prior[0], 0.0]))
     along = np.array(
         [-across[1] * prior[2], across[0] * prior[2], across[1] * prior[0] - across[0] * prior[1]]
     )
@@ -175,7 +176,3 @@ def _fit(soles: Floats, axes: Floats) -> Floor:
 
 def _alike(one: Floor, other: Floor) -> bool:
     return abs(one.sensor_height_m - other.sensor_height_m) < 0.1 and float(one.normal @ other.normal) > 0.999
-
-
-def _unit(vector: Floats) -> Floats:
-    return vector / (math.hypot(*vector) or 1.0)

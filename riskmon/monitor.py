@@ -6,22 +6,21 @@ It does no I/O, starts no thread, reads no clock and never looks ahead: a replay
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import partial
 from typing import TypeAlias
 
-from riskmon.detect.confirm import process_5_confirm
+from riskmon.accel import AccelLog
+from riskmon.detect.fusion import Context, Detector
 from riskmon.detect.sensitivity import PRESETS, Sensitivity
-from riskmon.detect.skeleton import SkeletonDetector
 from riskmon.detect.verifier import Verifier
-from riskmon.events import Event, Process
+from riskmon.events import Event, Process, Remark
 from riskmon.fitted import built_in
 from riskmon.gait.briefing import Briefing
 from riskmon.gait.observer import GaitObserver, Observation
 from riskmon.gait.summary import GaitSummary
 from riskmon.levels import RiskLevel
-from riskmon.samples import Sample, SkeletonFrame
+from riskmon.samples import Sample
 
-Finding: TypeAlias = Event | Observation
+Finding: TypeAlias = Event | Remark | Observation
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,9 +46,10 @@ class Monitor:
         """The level starts at moderate and follows the gait, unless it is `pinned`."""
         self._briefing = Briefing(level=pinned and RiskLevel(pinned), pinned=pinned is not None)
         self._presets = presets
-        self._skeletons = SkeletonDetector(partial(process_5_confirm, verifiers=verifiers or built_in()))
-        self._gait = GaitObserver(self._briefing.usual)
         self._now = -math.inf
+        self._accel = AccelLog()
+        self._gait = GaitObserver(self._briefing.usual, self._accel)
+        self._detector = Detector(verifiers or built_in(), self._accel, self._context())
 
     @property
     def risk_level(self) -> RiskLevel:
@@ -67,12 +67,12 @@ class Monitor:
     @property
     def has_floor(self) -> bool:
         """Without a floor there are no heights, and no skeleton can be judged."""
-        return self._skeletons.floors.floor is not None
+        return self._detector.skeletons.floors.floor is not None
 
     def brief(self, briefing: Briefing) -> None:
         """Take over a resident's record. A new resident inherits nothing from the last."""
         if briefing.resident_id != self._briefing.resident_id:
-            self._gait = GaitObserver(briefing.usual)
+            self._gait = GaitObserver(briefing.usual, self._accel)
         elif briefing.usual != self._briefing.usual:
             self._gait.learn(briefing.usual)
         self._briefing = briefing
@@ -84,16 +84,19 @@ class Monitor:
     def people(self) -> list[Person]:
         return [
             Person(track.number, now.head_m, now.shoulder_m, now.hip_m, now.descent_mps, watch.process)
-            for track, watch in self._skeletons.watches.items()
+            for track, watch in self._detector.skeletons.watches.items()
             if (now := watch.reading) and not track.is_lost(self._now)
         ]
 
     def _step(self, sample: Sample) -> list[Finding]:
         now = self._now = max(self._now, sample.t)
-        level = self.risk_level
-        limits = self._presets[level]
-        fresh = self._skeletons.see(sample, level, limits) if isinstance(sample, SkeletonFrame) else []
-        findings: list[Finding] = [*self._skeletons.decide(now, level, limits)]
-        if floor := self._skeletons.floors.floor:
-            findings += self._gait.see(now, fresh, floor)
-        return findings
+        self._detector.context = self._context()
+        fresh = self._detector.see(sample)
+        return [
+            *self._detector.decide(now),
+            *self._gait.see(now, fresh, self._detector.skeletons.floors.floor),
+        ]
+
+    def _context(self) -> Context:
+        level, gait = self.risk_level, self._gait
+        return Context(level, self._presets[level], gait.tilted, gait.worn.axes, gait.is_stranger)

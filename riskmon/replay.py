@@ -60,10 +60,10 @@ def replay(
         if number % _PROGRESS_EVERY == 0 and sample.t < end_s:
             progress((sample.t - start_s) / (end_s - start_s))
 
-    notes = [f"The {key} stream was not used." for key in ("accel", "depth") if key in recording.arrays()]
-    if not seen:
+    notes = ["The depth stream was not used."] if recording.depth is not None else []
+    if recording.joints is not None and not seen:
         notes.append("No skeleton was ever in view.")
-    elif not measured:
+    elif seen and not measured:
         notes.append("Someone was in view, but their height above the floor could never be measured.")
     return Replay(
         (start_s, end_s), monitor.risk_level, tuple(events), monitor.gait, tuple(notes), tuple(trace)

@@ -11,6 +11,7 @@ from riskmon.gait.briefing import Briefing, Usual
 from riskmon.gait.factors import FEWEST_WALKS
 from riskmon.gait.standing import History, Standing
 from riskmon.gait.summary import summarise
+from riskmon.gait.tilt import usual_lean
 from riskmon.gait.walk import Walk
 from riskmon.residents import Resident
 from riskmon.store import Store
@@ -34,6 +35,7 @@ def review(store: Store, resident: Resident, config: Config, now: datetime) -> S
         days_walked=len({datetime.fromtimestamp(walk.at_s, zone).date() for walk in walks}),
         speeds_mps=_daily(speeds, zone),
         falls=[at.astimezone(zone).date() for at in store.alerts.falls(resident.id, since(365), end)],
+        lean=usual_lean(store.gait.tilts(resident.id, since(standing.RECENT_DAYS - 1), end)),
     )
     with store.writing():
         grounds = resident.grounds(config.risk.morse_high)

@@ -65,6 +65,19 @@ class SkeletonFrame:
     floor: tuple[float, float, float, float] | None = None
 
 
+@dataclass(frozen=True, slots=True, eq=False)
+class AccelBatch:
+    """Readings from a wearable at the waist, which arrived at `t`. Batches may come late or out of order.
+
+    `times` are on the wearable's own clock, which need not agree with `t`'s. `g` is N x 3, in g with gravity
+    included, so that the axis which points up reads +1 at rest.
+    """
+
+    t: float
+    times: Floats
+    g: Floats
+
+
 @dataclass(frozen=True, slots=True)
 class Tick:
     """Time passing while the sensors say nothing, so that pending decisions still end."""
@@ -72,4 +85,4 @@ class Tick:
     t: float
 
 
-Sample: TypeAlias = SkeletonFrame | Tick
+Sample: TypeAlias = SkeletonFrame | AccelBatch | Tick

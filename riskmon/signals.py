@@ -1,4 +1,6 @@
-"""Cleaning up short, unevenly sampled series."""
+"""Small tools for short series and for directions."""
+
+import math
 
 import numpy as np
 
@@ -46,3 +48,11 @@ def turning_points(values: Floats, swing: float) -> list[int]:
             points += [lowest] * -rising
             rising, highest = 1, i
     return points
+
+
+def angle_deg(one: Floats, other: Floats) -> float:
+    return math.degrees(math.acos(min(max(float(unit(one) @ unit(other)), -1), 1)))
+
+
+def unit(vector: Floats) -> Floats:
+    return vector / (math.hypot(*vector) or 1.0)

@@ -52,5 +52,7 @@ def walk(speed_mps=1.1, **measures):
         "trunk_sway_deg": 4.0,
         "trunk_pitch_deg": 4.0,
         "body_m": 1.25,
+        "lean_deg": 0.0,
+        "lean_change_deg": 4.0,
     }
     return Measured(speed_mps=speed_mps, **healthy | measures)

@@ -49,13 +49,11 @@ def test_a_number_that_is_not_finite_is_null_in_json(fall):
 
 def test_each_bad_file_gets_one_line_and_the_others_are_still_replayed(riskmon, tmp_path):
     (tmp_path / "cut.npz").write_bytes((tmp_path / "fall.npz").read_bytes()[:999])
-    write_recording(tmp_path / "worn.npz", Recording(**WORN))
-    result = riskmon("replay", "[red]gone\x1b.npz", "cut.npz", "fall.npz", "worn.npz")
+    result = riskmon("replay", "[red]gone\x1b.npz", "cut.npz", "fall.npz")
     assert result.returncode == 1
     assert [line.split(". ")[0] for line in result.stderr.splitlines()] == [
         "[red]gone\\x1b.npz: no such file",
         "cut.npz: is damaged or cut short",
-        "worn.npz: has no skeleton stream, and falls are detected from skeletons only",
     ]
     assert re.match(r"fall.npz \(3.4 s\)\n +[\d.]+ s  FALL at", result.stdout)
     assert "No events" not in result.stdout
@@ -63,10 +61,7 @@ def test_each_bad_file_gets_one_line_and_the_others_are_still_replayed(riskmon, 
 
 def test_what_was_not_watched_is_noted():
     nobody = Recording(skeleton_t=FALL.skeleton_t, joints=FALL.joints * np.nan, **WORN)
-    assert replay(nobody, Monitor()).notes == (
-        "The accel stream was not used.",
-        "No skeleton was ever in view.",
-    )
+    assert replay(nobody, Monitor()).notes == ("No skeleton was ever in view.",)
     assert replay(FALL, Monitor()).notes == ()
 
 

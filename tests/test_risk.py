@@ -9,6 +9,7 @@ from riskmon import risk
 from riskmon.config import Config
 from riskmon.errors import InputError
 from riskmon.forms import fill
+from riskmon.gait.tilt import judge_tilt
 from riskmon.residents import Resident
 from riskmon.store import Store
 
@@ -170,3 +171,10 @@ def test_a_clinician_enrols_overrides_and_reads_why(riskmon, repository, tmp_pat
     assert "Became high: Kept at no less than high by Dr Okafor: Dizzy" in riskmon("residents", "r1").stdout
     ada = json.loads(riskmon("residents", "r1", "--json").stdout)
     assert (ada["room"], ada["height_m"], ada["risk_level"]) == ("13", 1.62, "high")
+
+
+def test_a_lean_in_most_walks_is_a_ground(store):
+    life = Life(store, morse_score=0)
+    for minutes in range(5):
+        store.gait.add("r1", life.now - timedelta(minutes=minutes), judge_tilt("wearable", 0, 12, -11, 15))
+    assert (life.review(), life.standing.causes[0]) == ("moderate", "Leans to the right in most walks")

@@ -66,11 +66,7 @@ def _replay_file(file: str, monitor: "Monitor", traced: bool, progress: Callable
     from riskmon.recordings import read_recording
     from riskmon.replay import replay
 
-    recording = read_recording(file)
-    if recording.joints is None:
-        cause = "has no skeleton stream, and falls are detected from skeletons only"
-        raise InputError(file, cause, "Use a recording with skeleton_t and joints.")
-    return replay(recording, monitor, traced=traced, progress=progress)
+    return replay(read_recording(file), monitor, traced=traced, progress=progress)
 
 
 @contextmanager

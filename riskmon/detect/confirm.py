@@ -8,13 +8,16 @@ from riskmon.detect.descent import Descent
 from riskmon.detect.engines import DECISION, POSE, TRANSITION
 from riskmon.detect.sensitivity import Sensitivity
 from riskmon.detect.verifier import Verifier
-from riskmon.events import Crossing, EventKind
+from riskmon.detect.wearable import Felt
+from riskmon.events import Crossing, EventKind, Evidence
 from riskmon.levels import RiskLevel
 
 FALL_GRADE = 0.5
 NEAR_FALL_GRADE = 0.3
 STUMBLE_MPS = 1.6
 PLUNGE_MPS = 1.3
+FELT_WEIGHT = 0.7
+TILT_WEIGHT = 0.15
 CARRY_ON_S = 0.2
 """Someone lost in mid-fall is taken to have kept their speed for this long."""
 MAY_BE_DOWN = 0.5
@@ -27,13 +30,31 @@ class Verdict:
 
     kind: EventKind | None
     may_be_down: bool
-    summary: str
-    measured: dict[str, float | None]
-    crossed: tuple[Crossing, ...]
+    evidence: Evidence
+    """Without the path, and the limits crossed on it, which process 5 does not know."""
+    at_s: float
+
+
+@dataclass(frozen=True, slots=True)
+class Support:
+    """What else speaks for a fall. Having none of it counts for nothing, and never against."""
+
+    felt: Felt | None = None
+    tilted: bool = False
+    """Whether the resident's recent walks lean to one side."""
+
+    def strengthen(self, opinion: float) -> float:
+        """Each takes its share of the doubt that is left."""
+        felt = FELT_WEIGHT * self.felt.grade if self.felt else 0.0
+        return 1 - (1 - opinion) * (1 - felt) * (1 - TILT_WEIGHT * self.tilted)
 
 
 def process_5_confirm(
-    descent: Descent, level: RiskLevel, limits: Sensitivity, verifiers: Mapping[str, Verifier]
+    descent: Descent,
+    level: RiskLevel,
+    limits: Sensitivity,
+    verifiers: Mapping[str, Verifier],
+    support: Support,
 ) -> Verdict:
     """Grade the pose and the transition, ask the verifier, and decide."""
     unseen_m = max(descent.last_mps, 0) * max(CARRY_ON_S - descent.watched_s, 0)
@@ -42,7 +63,7 @@ def process_5_confirm(
     sudden, slump = verifiers["sudden"](descent), verifiers["slump"](descent)
     # Only speed tells a slump from lying down on purpose, so only at high risk does a slump count.
     verifier = max(sudden, slump) if level is RiskLevel.HIGH else sudden
-    grade = DECISION(pose, transition, verifier)
+    grade = DECISION(pose, transition, support.strengthen(verifier))
 
     kind, crossed = None, []
     if grade >= FALL_GRADE:
@@ -59,7 +80,18 @@ def process_5_confirm(
     del measured["landed_s"]
     may_be_down = max(sudden, slump) >= MAY_BE_DOWN and (pose > 0 or descent.last_mps > 0.3)
     may_be_down |= descent.last_mps >= PLUNGE_MPS and descent.shoulder_m < 0.85
-    return Verdict(kind, may_be_down, _summary(descent, kind), measured, tuple(crossed))
+    summary, sensors, at_s = _summary(descent, kind), ["skeleton"], descent.landed_s
+    if support.felt:
+        measured |= support.felt.measured
+        if support.felt.grade >= NEAR_FALL_GRADE:
+            summary, sensors, at_s = (
+                f"{summary} {support.felt.summary}",
+                [*sensors, "wearable"],
+                support.felt.at_s,
+            )
+    if support.tilted:
+        measured["gait_tilt"] = 1.0
+    return Verdict(kind, may_be_down, Evidence(summary, (), measured, tuple(crossed), tuple(sensors)), at_s)
 
 
 def _stumbled(descent: Descent) -> bool:

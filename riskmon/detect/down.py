@@ -5,7 +5,7 @@ from dataclasses import replace
 from statistics import median
 
 from riskmon.detect.processes import Reading
-from riskmon.events import Crossing, Event, EventKind, Evidence, Process
+from riskmon.events import Crossing, Event, EventKind, Evidence, Process, Remark
 from riskmon.levels import RiskLevel
 from riskmon.tracks import LOST_AFTER_S
 
@@ -13,6 +13,7 @@ ON_FLOOR_M = 0.28  # Below a trunk on the lowest sofa, above a broad one lying o
 OFF_FLOOR_M = 0.36
 UP_SHOULDER_M = 0.85
 UP_FOR_S = 1.0
+GOT_UP = "Seen to be up again."
 
 
 class Down:
@@ -23,6 +24,7 @@ class Down:
         self._up_since_s: float | None = None
         self._trunks: deque[float] = deque(maxlen=90)
         self._latest: Reading | None = None
+        self._news: Remark | None = None
 
     def fell(self, at_s: float) -> None:
         """A fall has been raised, so this spell on the floor needs no second alert."""
@@ -46,7 +48,13 @@ class Down:
         elif self._up_since_s is None:
             self._up_since_s = now.t
         elif now.t - self._up_since_s >= UP_FOR_S:
+            if self.alerted:
+                self._news = Remark(self.since_s, self._up_since_s, GOT_UP, got_up=True)
             self._clear()
+
+    def news(self) -> Remark | None:
+        news, self._news = self._news, None
+        return news
 
     def overdue(self, now: float, level: RiskLevel, grace_s: float) -> Event | None:
         """Raise `on_floor`, once, when the grace time is over."""

@@ -70,3 +70,17 @@ DECISION = Sugeno(
         (("down", "uncontrolled", "yes"), 1.0),
     ],
 )
+
+WORN_DECISION = Sugeno(
+    inputs={
+        "topple": {"upright": below(0.3, 0.6), "toppled": above(0.3, 0.6)},
+        "verifier": {"no": below(0.1, 0.9), "yes": above(0.1, 0.9)},
+    },
+    rules=[
+        # Huang's model alone takes lying down for a fall, so it cannot call a nurse.
+        (("upright", "no"), 0.0),
+        (("upright", "yes"), 0.7),
+        (("toppled", "no"), 0.0),
+        (("toppled", "yes"), 1.0),
+    ],
+)

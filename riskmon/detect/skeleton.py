@@ -2,7 +2,7 @@
 
 from riskmon.detect.sensitivity import Sensitivity
 from riskmon.detect.watch import Judge, Watch
-from riskmon.events import Event
+from riskmon.events import Event, Remark
 from riskmon.floor import Floor, FloorFinder
 from riskmon.levels import RiskLevel
 from riskmon.samples import SkeletonFrame
@@ -29,10 +29,29 @@ class SkeletonDetector:
                 self.watches[track].see(self.floors.floor, level, limits)
         return fresh
 
-    def decide(self, now: float, level: RiskLevel, limits: Sensitivity) -> list[Event]:
+    def decide(self, now: float, level: RiskLevel, limits: Sensitivity) -> list[Event | Remark]:
         events = []
         if floor := self.floors.floor:
             events = [e for watch in self.watches.values() if (e := watch.decide(now, floor, level, limits))]
         for track in self._tracker.forget(now):
             del self.watches[track]
-        return events
+        return [*events, *(remark for watch in self.watches.values() if (remark := watch.down.news()))]
+
+    def is_deciding(self, at_s: float) -> bool:
+        """Whether a descent that began by `at_s` is still being followed."""
+        return any(w.suspected_s is not None and w.suspected_s <= at_s + 0.5 for w in self.watches.values())
+
+    def in_view_since(self, at_s: float, now: float) -> list[Watch]:
+        """Those who are seen now, and were followed from before `at_s`."""
+        return [w for t, w in self.watches.items() if w.reading and t.times[0] < at_s and not t.is_lost(now)]
+
+    def lost_going_down(self, at_s: float) -> bool:
+        """Whether someone on their feet was starting to drop when last seen, just before `at_s`."""
+        last = (watch.reading for watch in self.watches.values())
+        return any(r and 0.2 < at_s - r.t < 2 and r.descent_mps > 0.25 and r.hip_m > 0.6 for r in last)
+
+    def fell_unseen(self, at_s: float, now: float) -> None:
+        """Another sensor raised this fall, so whoever vanished into it needs no alert of their own."""
+        for track, watch in self.watches.items():
+            if track.is_lost(now) and watch.down.since_s is not None and not watch.down.alerted:
+                watch.down.fell(at_s)

@@ -18,7 +18,7 @@ from riskmon.detect.processes import (
     vanished,
 )
 from riskmon.detect.sensitivity import Sensitivity
-from riskmon.events import Event, EventKind, Evidence, Process
+from riskmon.events import Crossing, Event, EventKind, Evidence, Process
 from riskmon.floor import Floor
 from riskmon.levels import RiskLevel
 from riskmon.tracks import Track
@@ -67,6 +67,11 @@ class Watch:
     def reading(self) -> Reading | None:
         return self._readings.recent[-1] if self._readings.recent else None
 
+    @property
+    def suspected_s(self) -> float | None:
+        """Since when a potential fall has been followed, if one is."""
+        return self._episode.opened_s if self._episode else None
+
     def see(self, floor: Floor, level: RiskLevel, limits: Sensitivity) -> None:
         """Measure the track's newest skeleton."""
         if not process_1_acquire(self.track, floor, self._readings):
@@ -91,6 +96,17 @@ class Watch:
         self.track.held = self._episode is not None or self.down.since_s is not None
         return event
 
+    def reconsider(
+        self, at_s: float, trigger: Crossing, now: float, floor: Floor, level: RiskLevel, limits: Sensitivity
+    ) -> Event | None:
+        """Another sensor proposes a fall at `at_s`. Judge what this person did then, with its support."""
+        verdict = self._judge(describe(*self.track.since(at_s - limits.within_s), floor), level, limits)
+        if self.down.alerted or verdict.kind is not EventKind.FALL:
+            return None
+        return self._event(
+            verdict, Suspicion((Process.ACQUIRE, Process.MEASURE, Process.CONFIRM), (trigger,)), now, level
+        )
+
     def _open(self, suspicion: Suspicion | None, now: Reading, level: RiskLevel, limits: Sensitivity) -> None:
         if suspicion:
             self._episode = _Episode(suspicion, level, limits, now.t, now, now.descent_mps)
@@ -105,13 +121,24 @@ class Watch:
             return None  # Struggling on the floor is not a second fall.
 
         verdict = self._judge(descent, episode.level, episode.limits)
-        crossed = episode.suspicion.crossed + verdict.crossed
-        evidence = Evidence(verdict.summary, episode.suspicion.path, verdict.measured, crossed)
-        if verdict.kind is EventKind.FALL:
-            self.down.fell(descent.landed_s)
-        elif verdict.may_be_down and self.track.is_lost(now):
+        if verdict.kind is not EventKind.FALL and verdict.may_be_down and self.track.is_lost(now):
             summary = (
                 f"Last seen going down, with shoulders at {descent.shoulder_m:.2f} m, and not seen since."
             )
-            self.down.vanished(descent.landed_s, replace(evidence, summary=summary))
-        return Event(verdict.kind, descent.landed_s, now, episode.level, evidence) if verdict.kind else None
+            self.down.vanished(verdict.at_s, replace(_evidence(verdict, episode.suspicion), summary=summary))
+        return self._event(verdict, episode.suspicion, now, episode.level)
+
+    def _event(self, verdict: Verdict, suspicion: Suspicion, now: float, level: RiskLevel) -> Event | None:
+        if verdict.kind is EventKind.FALL:
+            self.down.fell(verdict.at_s)
+        return (
+            Event(verdict.kind, verdict.at_s, now, level, _evidence(verdict, suspicion))
+            if verdict.kind
+            else None
+        )
+
+
+def _evidence(verdict: Verdict, suspicion: Suspicion) -> Evidence:
+    return replace(
+        verdict.evidence, path=suspicion.path, crossed=suspicion.crossed + verdict.evidence.crossed
+    )

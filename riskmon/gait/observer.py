@@ -5,6 +5,9 @@ from collections import deque
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
+import numpy as np
+
+from riskmon.accel import AccelLog
 from riskmon.floor import Floor
 from riskmon.gait.bouts import GAP_S, BoutFinder, Stretch
 from riskmon.gait.briefing import Usual
@@ -12,8 +15,10 @@ from riskmon.gait.factors import FEWEST_WALKS, level_for
 from riskmon.gait.ownership import Ownership
 from riskmon.gait.rises import Rise, RiseFinder
 from riskmon.gait.summary import GaitSummary, summarise
+from riskmon.gait.tilt import Lean, Tilt, judge_tilt, usual_lean
 from riskmon.gait.unsteady import Balance, Unsteady
 from riskmon.gait.walk import GOOD_QUALITY, SIDES, Walk, body_size_m, measure_walk
+from riskmon.gait.worn import WornWalks
 from riskmon.levels import RiskLevel
 from riskmon.tracks import Track
 
@@ -21,7 +26,7 @@ LOOK_EVERY_S = 0.09
 UPRIGHT_HIP_M = 0.65
 TYPICAL_SWAY_DEG, TYPICAL_SPREAD_M = 8.0, 0.55  # Generous, for someone whose own are not known yet.
 
-Observation: TypeAlias = Walk | Rise | Unsteady
+Observation: TypeAlias = Walk | Tilt | Rise | Unsteady
 
 
 @dataclass(slots=True)
@@ -33,13 +38,24 @@ class _Mover:
 
 
 class GaitObserver:
-    def __init__(self, usual: Usual) -> None:
-        self.level: RiskLevel | None = None
-        """What the latest walks alone suggest. None until there are enough."""
+    def __init__(self, usual: Usual, accel: AccelLog) -> None:
+        self._rated: RiskLevel | None = None
         self.unsteady: Unsteady | None = None
+        self.lean: Lean | None = None
+        self.worn = WornWalks(accel)
+        self._tilts: deque[Tilt] = deque(maxlen=15)
         self._walks: deque[Walk] = deque(maxlen=50)
         self._movers: dict[Track, _Mover] = {}
         self.learn(usual)
+
+    @property
+    def tilted(self) -> bool:
+        return self.lean in (Lean.LEFT, Lean.RIGHT)
+
+    @property
+    def level(self) -> RiskLevel | None:
+        """What the latest walks alone suggest. None until there are enough."""
+        return RiskLevel.MODERATE if self.tilted and self._rated is RiskLevel.LOW else self._rated
 
     def learn(self, usual: Usual) -> None:
         self._ownership = Ownership(usual)
@@ -50,8 +66,13 @@ class GaitObserver:
     def summary(self) -> GaitSummary | None:
         return summarise(self._walks or self._ownership.likeliest)
 
-    def see(self, now: float, fresh: list[Track], floor: Floor) -> list[Observation]:
-        found: list[Observation] = []
+    def is_stranger(self, track: Track) -> bool:
+        return self._ownership.is_stranger(body_size_m(np.array(track.skeletons)[:, SIDES]))
+
+    def see(self, now: float, fresh: list[Track], floor: Floor | None) -> list[Observation]:
+        found: list[Observation] = [*self._note(self.worn.advance(now))]
+        if floor is None:
+            return found
         for track in [track for track in self._movers if now - track.seen_s > GAP_S]:
             found += self._keep(self._movers.pop(track).bouts.wait(now, floor))
         for track in fresh:
@@ -66,17 +87,26 @@ class GaitObserver:
                 found += self._look(mover, track, floor, alone=alone)
         return found
 
-    def _keep(self, stretches: list[Stretch]) -> list[Walk]:
+    def _keep(self, stretches: list[Stretch]) -> list[Observation]:
         kept = []
         for stretch in stretches:
             if stretch.alone and (walk := measure_walk(stretch)) and walk.quality >= GOOD_QUALITY:
                 kept += self._ownership.claim(walk)
         self._walks += kept
         if kept and (gait := self.summary) and gait.walks >= FEWEST_WALKS:
-            self.level = level_for(gait.risk_score, self.level)
+            self._rated = level_for(gait.risk_score, self._rated)
             self._usual_sway_deg = gait.trunk_sway_deg
             self._usual_spread_m = gait.arm_spread_m or self._usual_spread_m
-        return kept
+        if self.worn.is_judging:
+            return [*kept]
+        tilts = [judge_tilt("skeleton", w.at_s, w.steps, w.lean_deg, w.lean_change_deg) for w in kept]
+        return [*kept, *self._note(tilts)]
+
+    def _note(self, tilts: list[Tilt]) -> list[Tilt]:
+        if tilts:
+            self._tilts += tilts
+            self.lean = usual_lean(self._tilts)
+        return tilts
 
     def _look(self, mover: _Mover, track: Track, floor: Floor, *, alone: bool) -> list[Observation]:
         now, limbs = track.seen_s, track.skeletons[-1][SIDES]

@@ -27,6 +27,10 @@ class Ownership:
     def is_resident(self, body_m: float) -> bool:
         return self._body_m is not None and _alike(body_m, self._body_m)
 
+    def is_stranger(self, body_m: float) -> bool:
+        """Known not to be the resident, as opposed to not known to be."""
+        return self._body_m is not None and body_m > 0 and not _alike(body_m, self._body_m)
+
     def claim(self, walk: Walk) -> list[Walk]:
         """The walks that are now known to be the resident's: this one, none, or those that were waiting."""
         if self._body_m is not None:

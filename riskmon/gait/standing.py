@@ -7,6 +7,7 @@ from datetime import date
 from riskmon.gait.decline import Decline, find_decline
 from riskmon.gait.factors import FEWEST_WALKS, causes, level_for
 from riskmon.gait.summary import GaitSummary
+from riskmon.gait.tilt import Lean
 from riskmon.levels import RiskLevel
 
 RECENT_DAYS = 7
@@ -38,6 +39,7 @@ class History:
     speeds_mps: Mapping[date, float]
     falls: Sequence[date]
     """In the last year."""
+    lean: Lean | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,6 +52,7 @@ class Standing:
     gait_since: date | None = None
     fall_level: RiskLevel = RiskLevel.LOW
     decline: Decline | None = None
+    lean: Lean | None = None
 
 
 def review(previous: Standing | None, history: History, clinical: Sequence[Ground], today: date) -> Standing:
@@ -64,6 +67,9 @@ def review(previous: Standing | None, history: History, clinical: Sequence[Groun
     # Someone who has stopped walking since a fall has not recovered from it.
     if fell := _falls(history.falls, today, at_least=RiskLevel.LOW if enough else before.fall_level):
         grounds.append(fell)
+    # With too few walks to say, a lean that was there is taken to be there still.
+    if (lean := history.lean or before.lean) in (Lean.LEFT, Lean.RIGHT):
+        grounds.append(Ground(RiskLevel.MODERATE, f"Leans to the {lean} in most walks"))
     if decline:
         one_up = RiskLevel.MODERATE if (gait_level or start) is RiskLevel.LOW else RiskLevel.HIGH
         grounds.append(Ground(one_up, str(decline)))
@@ -76,6 +82,7 @@ def review(previous: Standing | None, history: History, clinical: Sequence[Groun
         gait_since=before.gait_since if gait_level is before.gait_level else today,
         fall_level=fell.level if fell else RiskLevel.LOW,
         decline=decline,
+        lean=lean,
     )
 
 

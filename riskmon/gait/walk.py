@@ -11,6 +11,7 @@ from itertools import pairwise
 import numpy as np
 
 from riskmon.gait.bouts import Stretch
+from riskmon.gait.tilt import turns_of
 from riskmon.samples import Floats, Joint
 from riskmon.signals import resample, running_mean, running_median, turning_points
 
@@ -64,10 +65,17 @@ class Walk:
     """The range of sideways lean within a stride."""
     trunk_pitch_deg: float
     """The range of forward and backward lean within a stride."""
+    lean_deg: float
+    lean_change_deg: float
+    """Sideways lean at its turning points, positive to the left, and its mean change between them."""
     arm_spread_m: float | None
     """Between the wrists, across the walking direction."""
     body_m: float
     """The size of the body, to tell the resident from other people."""
+
+    @property
+    def steps(self) -> int:
+        return round(self.duration_s * self.cadence_spm / 60)
 
 
 def measure_walk(stretch: Stretch) -> Walk | None:
@@ -119,6 +127,7 @@ def measure_walk(stretch: Stretch) -> Walk | None:
     lean = np.degrees(np.arctan2(trunk[:, [LEFTWARD, FORWARD]], trunk[:, [UPWARD]]))
     lean = running_mean(lean, int(stride_m * SAMPLES_PER_M / 20) * 2 + 1)
     sway_deg, pitch_deg = np.median([np.ptp(lean[stride], axis=0) for stride in strides], axis=0)
+    lean_deg, lean_change_deg = turns_of(lean[steady, 0])
     spread_m = float(np.median(np.abs(wrists[:, 0, LEFTWARD] - wrists[:, 1, LEFTWARD])))
     return Walk(
         at_s=float(t[0]),
@@ -138,6 +147,8 @@ def measure_walk(stretch: Stretch) -> Walk | None:
         foot_lift_gap_m=left_lift_m - right_lift_m,
         trunk_sway_deg=float(sway_deg),
         trunk_pitch_deg=float(pitch_deg),
+        lean_deg=lean_deg,
+        lean_change_deg=lean_change_deg,
         arm_spread_m=None if math.isnan(spread_m) else spread_m,
         body_m=body_size_m(limbs),
     )
@@ -146,7 +157,8 @@ def measure_walk(stretch: Stretch) -> Walk | None:
 def body_size_m(limbs: Floats) -> float:
     """Ankle to shoulder along the bones, from the `SIDES` joints of one frame or of many."""
     bones = np.diff(limbs[..., :4, :, :], axis=-3)
-    return float(np.median(np.linalg.norm(bones, axis=-1).sum(axis=-2)))
+    sizes = np.linalg.norm(bones, axis=-1).sum(axis=-2)
+    return float(np.nanmedian(sizes)) if np.isfinite(sizes).any() else math.nan
 
 
 def _footfalls(left_ahead: Floats) -> list[int]:

@@ -1,20 +1,22 @@
 """A recording in memory, and the samples that a live sensor would have given in its place."""
 
+import heapq
 from collections.abc import Iterator
 from dataclasses import dataclass, fields
-from itertools import groupby
-from operator import itemgetter
+from itertools import groupby, pairwise
+from operator import attrgetter, itemgetter
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from riskmon.samples import Body, Floats, Sample, SkeletonFrame
+from riskmon.samples import AccelBatch, Body, Floats, Sample, SkeletonFrame
 
 Array: TypeAlias = NDArray[Any]
 _Plane: TypeAlias = tuple[float, float, float, float]
 
 CLOCKS = ("skeleton_t", "accel_t", "depth_t")
+_BATCH_S = 0.2
 _BLOCK_ROWS = 1024  # Enough to spread numpy's overhead, without a second copy of a long recording.
 
 
@@ -47,7 +49,19 @@ class Recording:
         return float(times.min()), float(times.max())
 
     def samples(self) -> Iterator[Sample]:
-        """The skeleton stream in time order, one frame per moment."""
+        """Every stream, in time order, as a room would get them."""
+        return heapq.merge(self._skeleton_frames(), self._accel_batches(), key=attrgetter("t"))
+
+    def _accel_batches(self) -> Iterator[AccelBatch]:
+        if self.accel_t is None or self.accel is None or not len(self.accel_t):
+            return
+        order = np.argsort(self.accel_t, kind="stable")
+        t, g = self.accel_t[order].astype(float), self.accel[order].astype(float)
+        edges = np.flatnonzero(np.diff((t - t[0]) // _BATCH_S)) + 1
+        for first, last in pairwise([0, *edges.tolist(), len(t)]):
+            yield AccelBatch(float(t[last - 1]), t[first:last], g[first:last])
+
+    def _skeleton_frames(self) -> Iterator[SkeletonFrame]:
         for t, rows in groupby(self._skeleton_rows(), key=itemgetter(0)):
             bodies: dict[int, Body] = {}
             floor = None

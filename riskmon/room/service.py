@@ -9,7 +9,7 @@ from datetime import UTC, datetime, timedelta
 from riskmon import risk
 from riskmon.alerts import Outbox, open_channels
 from riskmon.config import Config
-from riskmon.events import Event
+from riskmon.events import Event, Remark
 from riskmon.fitted import read_verifiers
 from riskmon.gait.unsteady import Unsteady
 from riskmon.monitor import Monitor
@@ -48,6 +48,8 @@ def watch(room: str, sensor: Sensor, config: Config, stop: threading.Event) -> N
                     alert_id = outbox.post(found, room)
                     outcome = f"Alert {alert_id}" if alert_id else "No alert"
                     log.info("%s: %s in room %s. %s", outcome, found.kind, room, found.evidence.summary)
+                elif isinstance(found, Remark):
+                    log.info("Room %s: %s", room, found.words)
                 elif isinstance(found, Unsteady):
                     log.info("Risk raised for now in room %s. %s", room, found.cause)
                 elif resident:

@@ -148,6 +148,7 @@ def _alert(row: dict[str, Any]) -> Alert:
             path=tuple(map(Process, evidence["path"])),
             measured=evidence["measured"],
             crossed=tuple(Crossing(**crossing) for crossing in evidence["crossed"]),
+            sensors=tuple(evidence["sensors"]),
         ),
         sent=row["sent"],
         unsent=row["unsent"],

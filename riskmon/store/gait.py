@@ -5,20 +5,22 @@ from dataclasses import asdict, fields
 from datetime import datetime
 
 from riskmon.gait.rises import Rise
+from riskmon.gait.tilt import Lean, Tilt
 from riskmon.gait.walk import Side, Walk
 from riskmon.store.connection import Row, Tables, moment
 
+_TABLES = {Walk: "walks", Tilt: "tilts", Rise: "rises"}
 _SPAN = "resident_id = ? and at >= ? and at < ? order by at"
 
 
 class Gait(Tables):
-    def add(self, resident_id: str, at: datetime, measured: Walk | Rise) -> None:
+    def add(self, resident_id: str, at: datetime, measured: Walk | Tilt | Rise) -> None:
         """A resident does one thing at a time, so the same moment again is a repeat and is ignored."""
         row = asdict(measured) | {"resident_id": resident_id, "at": at}
         del row["at_s"]
         if isinstance(measured, Walk):
             row["step_times_s"] = json.dumps([round(time_s, 4) for time_s in measured.step_times_s])
-        self.db.put("walks" if isinstance(measured, Walk) else "rises", row)
+        self.db.put(_TABLES[type(measured)], row)
 
     def walks(self, resident_id: str, start: datetime, end: datetime) -> list[Walk]:
         """With `at_s` in seconds since 1970."""
@@ -29,6 +31,11 @@ class Gait(Tables):
     def rises(self, resident_id: str, start: datetime, end: datetime) -> list[Rise]:
         rows = self.db.rows(f"select * from rises where {_SPAN}", resident_id, start, end)
         return [Rise(moment(row["at"]).timestamp(), row["duration_s"], row["quality"]) for row in rows]
+
+    def tilts(self, resident_id: str, start: datetime, end: datetime) -> list[Tilt]:
+        columns = "at, source, steps, tilt_deg, change_deg, grade, lean"
+        rows = self.db.rows(f"select {columns} from tilts where {_SPAN}", resident_id, start, end)
+        return [Tilt(moment(row.pop("at")).timestamp(), lean=Lean(row.pop("lean")), **row) for row in rows]
 
     def speeds(self, resident_id: str, start: datetime, end: datetime) -> list[tuple[datetime, float]]:
         rows = self.db.rows(f"select at, speed_mps from walks where {_SPAN}", resident_id, start, end)

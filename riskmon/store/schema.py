@@ -88,6 +88,21 @@ def create_standings(db: Database) -> None:
     _about_a_resident(db, "notices", {"id": int, "words": str}, pk="id")
 
 
+@migrations()
+def create_tilts(db: Database) -> None:
+    for column in ("lean_deg", "lean_change_deg"):
+        db.table("walks").add_column(column, float)
+    verdict = {
+        "source": str,
+        "steps": int,
+        "tilt_deg": float,
+        "change_deg": float,
+        "grade": float,
+        "lean": str,
+    }
+    _about_a_resident(db, "tilts", verdict, pk=("resident_id", "at"))
+
+
 def _about_a_resident(
     db: Database, name: str, columns: Mapping[str, type], pk: str | tuple[str, ...]
 ) -> None:

@@ -1,6 +1,7 @@
 """Fits a verifier to examples, and rates it on people it has not seen."""
 
 import warnings
+import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -29,6 +30,11 @@ class Recipe:
     penalty: float = 2.0
     networks: int = 4
     """Averaging several networks, started differently, makes the answer depend less on luck."""
+
+
+def seeded(clip: Clip) -> np.random.Generator:
+    """By the clip's name, so that its altered copies are the same whichever other clips there are."""
+    return np.random.default_rng(zlib.crc32(clip.path.name.encode()))
 
 
 def fit(examples: Sequence[Example], recipe: Recipe) -> Verifier:

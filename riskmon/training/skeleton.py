@@ -1,7 +1,6 @@
 """Examples for the skeleton verifiers: each clip as it is, and as other rooms and people would give it."""
 
 import math
-import zlib
 from collections.abc import Iterator
 from dataclasses import fields, replace
 
@@ -11,12 +10,13 @@ from riskmon.detect.confirm import Verdict
 from riskmon.detect.descent import Descent
 from riskmon.detect.sensitivity import PRESETS
 from riskmon.detect.skeleton import SkeletonDetector
+from riskmon.events import Evidence
 from riskmon.floor import Floor
 from riskmon.labelled import Clip
 from riskmon.levels import RiskLevel
 from riskmon.recordings import Recording, with_ticks
 from riskmon.samples import Joint, SkeletonFrame
-from riskmon.training.fit import Example, Recipe
+from riskmon.training.fit import Example, Recipe, seeded
 
 _INPUTS = tuple(field.name for field in fields(Descent) if field.name != "landed_s")
 RECIPES = {"sudden": Recipe(_INPUTS), "slump": Recipe(_INPUTS)}
@@ -35,7 +35,7 @@ def examples(clip: Clip, recording: Recording) -> Iterator[tuple[str, Example]]:
         return
     main = max(descents, key=lambda descent: descent.drop_m)
     is_fall = clip.label == "fall"
-    random = np.random.default_rng(zlib.crc32(clip.path.name.encode()))
+    random = seeded(clip)
     for name, levels in _LEVELS.items():
         if name == "slump" and not is_fall and clip.label != "daily":
             continue  # Lying down on the floor on purpose and slumping there look the same.
@@ -52,7 +52,7 @@ def _descents(recording: Recording, level: RiskLevel) -> tuple[list[Descent], Fl
 
     def collect(descent: Descent, *_: object) -> Verdict:
         found.append(descent)
-        return Verdict(None, False, "", {}, ())
+        return Verdict(None, False, Evidence("", (), {}, ()), descent.landed_s)
 
     detector, limits = SkeletonDetector(collect), replace(PRESETS[level], grace_s=math.inf)
     for sample in with_ticks(recording.samples(), tail_s=2):

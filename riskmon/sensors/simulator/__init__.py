@@ -25,6 +25,7 @@ from riskmon.sensors.simulator.script import (
     Walk,
 )
 from riskmon.sensors.simulator.sensor import SensorModel
+from riskmon.sensors.simulator.wearable import WearableModel
 
 __all__ = [
     "Action",
@@ -45,5 +46,6 @@ __all__ = [
     "Turn",
     "Wait",
     "Walk",
+    "WearableModel",
     "perform",
 ]

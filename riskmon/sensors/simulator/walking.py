@@ -51,7 +51,9 @@ def walk(distance_m: float, gait: Gait, height_m: float) -> Move:
         pose[:, ANGLES, body.ROLL] = np.radians(gait.lean_deg * under_way + gait.sway_deg / 2 * over_left)
         pose[:, ANGLES, body.PITCH] = np.radians(4) * under_way
         pose[:, PELVIS, LEFT] = 0.15 * gait.step_width_m / height_m * over_left
-        pose[:, PELVIS, FORWARD] = advance(t)
+        # Like a pendulum, a walker is quickest when lowest.
+        surge = np.sin(2 * np.pi * (steps - DOUBLE_SUPPORT / 2)) * under_way
+        pose[:, PELVIS, FORWARD] = advance(t) + 0.02 * np.mean(lengths) * surge
         swing = 0.3 * (ankles[:, ::-1, FORWARD] - ankles[..., FORWARD])
         wrists = _wrists(gait.arm_spread_m / 2 / height_m, swing)
         pose[:, WRISTS] += under_way[:, None, None] * (wrists - STANDING[WRISTS])
