@@ -80,12 +80,19 @@ class FloorFinder:
     def __init__(self) -> None:
         self.floor: Floor | None = None
         self._offered: Floor | None = None
+        self._suggested: Floor | None = None
         self._refuted: Floor | None = None
         self._learnt: Floor | None = None
         self._soles: dict[tuple[int, ...], Floats] = {}
         self._axes: deque[Floats] = deque(maxlen=100)
         self._misfits: deque[_Stance] = deque(maxlen=12)
         self._next_look_s = -math.inf
+
+    def suggest(self, floor: Floor | None) -> None:
+        """Take a plane found in depth, unless the sensor has one of its own."""
+        if floor is not None and self._offered in (None, self._suggested):
+            self._suggested = floor
+            self.offer(floor)
 
     def offer(self, floor: Floor | None) -> None:
         """Take a sensor's plane. The last good one is kept while the sensor has none."""

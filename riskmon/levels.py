@@ -1,6 +1,13 @@
-"""The three fall-risk levels."""
+"""The choices that select a detection path: the three fall-risk levels, and the method for depth."""
 
 from enum import StrEnum
+
+
+class DepthMethod(StrEnum):
+    """Which of Kwolek and Kepski's papers judges depth images."""
+
+    SVM = "kwolek2014"
+    FUZZY = "kwolek2016"
 
 
 class RiskLevel(StrEnum):

@@ -6,18 +6,19 @@ It does no I/O, starts no thread, reads no clock and never looks ahead: a replay
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from riskmon.accel import AccelLog
 from riskmon.detect.fusion import Context, Detector
 from riskmon.detect.sensitivity import PRESETS, Sensitivity
 from riskmon.detect.verifier import Verifier
+from riskmon.detect.watch import Watch
 from riskmon.events import Event, Process, Remark
 from riskmon.fitted import built_in
 from riskmon.gait.briefing import Briefing
 from riskmon.gait.observer import GaitObserver, Observation
 from riskmon.gait.summary import GaitSummary
-from riskmon.levels import RiskLevel
+from riskmon.levels import DepthMethod, RiskLevel
 from riskmon.samples import Sample
 
 Finding: TypeAlias = Event | Remark | Observation
@@ -42,6 +43,7 @@ class Monitor:
         pinned: RiskLevel | None = None,
         presets: Mapping[RiskLevel, Sensitivity] = PRESETS,
         verifiers: Mapping[str, Verifier] | None = None,
+        depth_method: DepthMethod = DepthMethod.FUZZY,
     ) -> None:
         """The level starts at moderate and follows the gait, unless it is `pinned`."""
         self._briefing = Briefing(level=pinned and RiskLevel(pinned), pinned=pinned is not None)
@@ -49,7 +51,9 @@ class Monitor:
         self._now = -math.inf
         self._accel = AccelLog()
         self._gait = GaitObserver(self._briefing.usual, self._accel)
-        self._detector = Detector(verifiers or built_in(), self._accel, self._context())
+        self._detector = Detector(
+            verifiers or built_in(), self._accel, DepthMethod(depth_method), self._context()
+        )
 
     @property
     def risk_level(self) -> RiskLevel:
@@ -82,10 +86,17 @@ class Monitor:
         return [finding for sample in samples for finding in self._step(sample)]
 
     def people(self) -> list[Person]:
+        """Everyone with a skeleton; or, when nobody has one, the shapes that depth takes for people."""
+        skeletons, depth = self._detector.skeletons, self._detector.depth
+        seen: dict[int, Watch[Any]] = {
+            t.number: w for t, w in skeletons.watches.items() if not w.is_lost(self._now)
+        }
+        if depth and not seen:
+            seen = {-number: watch for number, watch in enumerate(depth.people(self._now), start=1)}
         return [
-            Person(track.number, now.head_m, now.shoulder_m, now.hip_m, now.descent_mps, watch.process)
-            for track, watch in self._detector.skeletons.watches.items()
-            if (now := watch.reading) and not track.is_lost(self._now)
+            Person(number, now.head_m, now.shoulder_m, now.hip_m, now.descent_mps, watch.process)
+            for number, watch in seen.items()
+            if (now := watch.reading)
         ]
 
     def _step(self, sample: Sample) -> list[Finding]:

@@ -60,7 +60,9 @@ def replay(
         if number % _PROGRESS_EVERY == 0 and sample.t < end_s:
             progress((sample.t - start_s) / (end_s - start_s))
 
-    notes = ["The depth stream was not used."] if recording.depth is not None else []
+    notes = []
+    if recording.depth is not None and not monitor.has_floor:
+        notes.append("No floor could be found in the depth images, so they could not be judged.")
     if recording.joints is not None and not seen:
         notes.append("No skeleton was ever in view.")
     elif seen and not measured:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -78,6 +78,19 @@ class AccelBatch:
     g: Floats
 
 
+@dataclass(frozen=True, slots=True, eq=False)
+class DepthFrame:
+    """`depth` is rows x columns of whole numbers, `scale_m` metres each, and 0 for no reading.
+
+    `intrinsics` is (fx, fy, cx, cy) in pixels. As from a Kinect, x grows with the column.
+    """
+
+    t: float
+    depth: NDArray[np.unsignedinteger[Any]]
+    scale_m: float
+    intrinsics: tuple[float, float, float, float]
+
+
 @dataclass(frozen=True, slots=True)
 class Tick:
     """Time passing while the sensors say nothing, so that pending decisions still end."""
@@ -85,4 +98,4 @@ class Tick:
     t: float
 
 
-Sample: TypeAlias = SkeletonFrame | AccelBatch | Tick
+Sample: TypeAlias = SkeletonFrame | AccelBatch | DepthFrame | Tick

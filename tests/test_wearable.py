@@ -136,7 +136,7 @@ def test_a_wearable_that_reports_late_adds_to_the_alert():
     samples = sorted([*film(motion).samples(), *late], key=lambda sample: sample.t)
     event, remark = findings(with_ticks(samples), Event | Remark)
     assert (event.evidence.sensors, remark.about_s) == (("skeleton",), event.at_s)
-    assert remark.words.startswith("The wearable felt")
+    assert remark.words.startswith("Also by wearable: The wearable felt")
 
 
 @pytest.mark.parametrize("g", [(0, 0, 1), (0, 0, 0), (np.nan,) * 3], ids=["on a table", "flat", "broken"])

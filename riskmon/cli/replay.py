@@ -11,7 +11,7 @@ import typer
 
 from riskmon.cli.options import monitors
 from riskmon.errors import InputError
-from riskmon.levels import RiskLevel
+from riskmon.levels import DepthMethod, RiskLevel
 
 if TYPE_CHECKING:
     from riskmon.monitor import Monitor
@@ -23,6 +23,7 @@ def replay(
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object per file.")] = False,
     risk: Annotated[RiskLevel | None, typer.Option(case_sensitive=False, help="Pin the risk level.")] = None,
     plot: Annotated[Path | None, typer.Option(metavar="FILE.html", help="Draw charts on this page.")] = None,
+    depth_method: Annotated[DepthMethod, typer.Option(help="Which paper judges depth.")] = DepthMethod.FUZZY,
     verifiers: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Use these verifiers, from `riskmon train`.")
     ] = None,
@@ -41,7 +42,7 @@ def replay(
     new_monitor = monitors(config_file, verifiers)
     drawn, failed = [], False
     for number, file in enumerate(files, start=1):
-        monitor = new_monitor(pinned=risk)
+        monitor = new_monitor(pinned=risk, depth_method=depth_method)
         try:
             with _progress(f"File {number} of {len(files)}") as progress:
                 result = _replay_file(file, monitor, bool(plot), progress)

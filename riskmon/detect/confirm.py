@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
+from typing import TYPE_CHECKING
 
 from riskmon.detect.descent import Descent
 from riskmon.detect.engines import DECISION, POSE, TRANSITION
@@ -12,11 +13,14 @@ from riskmon.detect.wearable import Felt
 from riskmon.events import Crossing, EventKind, Evidence
 from riskmon.levels import RiskLevel
 
+if TYPE_CHECKING:
+    from riskmon.detect.depth.hindsight import Sinking
+
 FALL_GRADE = 0.5
 NEAR_FALL_GRADE = 0.3
 STUMBLE_MPS = 1.6
 PLUNGE_MPS = 1.3
-FELT_WEIGHT = 0.7
+FELT_WEIGHT = 1 / 3  # Enough to settle a doubt, and not to overrule what was clearly seen.
 TILT_WEIGHT = 0.15
 CARRY_ON_S = 0.2
 """Someone lost in mid-fall is taken to have kept their speed for this long."""
@@ -37,11 +41,15 @@ class Verdict:
 
 @dataclass(frozen=True, slots=True)
 class Support:
-    """What else speaks for a fall. Having none of it counts for nothing, and never against."""
+    """What else is known. A sensor that is missing counts for nothing, and never against a fall."""
 
     felt: Felt | None = None
     tilted: bool = False
     """Whether the resident's recent walks lean to one side."""
+    worn: bool = False
+    """Whether a wearable was reporting at the time."""
+    seen_up: bool = False
+    """Whether depth plainly sees, on their feet or seated, the person whom the tracker lost."""
 
     def strengthen(self, opinion: float) -> float:
         """Each takes its share of the doubt that is left."""
@@ -56,55 +64,70 @@ def process_5_confirm(
     verifiers: Mapping[str, Verifier],
     support: Support,
 ) -> Verdict:
-    """Grade the pose and the transition, ask the verifier, and decide."""
+    """For a skeleton: grade the pose and the transition, ask the verifier, and decide."""
     unseen_m = max(descent.last_mps, 0) * max(CARRY_ON_S - descent.watched_s, 0)
     pose = POSE(descent.hip_m - unseen_m, descent.head_m - unseen_m, descent.trunk_tilt_deg)
+    pose = 0.0 if support.seen_up else pose
     transition = TRANSITION(descent.speed_mps / limits.fast_mps, descent.drop_m, descent.steadiness)
     sudden, slump = verifiers["sudden"](descent), verifiers["slump"](descent)
     # Only speed tells a slump from lying down on purpose, so only at high risk does a slump count.
     verifier = max(sudden, slump) if level is RiskLevel.HIGH else sudden
+
+    ending = f"{'lying' if descent.trunk_tilt_deg > 55 else 'down'} with hips {max(descent.hip_m, 0):.2f} m"
+    verdict = decide("skeleton", descent, ending, (pose, transition, verifier), support)
+    if verdict.kind is None and _stumbled(descent):
+        lurch = Crossing("speed_3d_mps", descent.speed_3d_mps, STUMBLE_MPS)
+        return replace(
+            verdict, kind=EventKind.NEAR_FALL, evidence=replace(verdict.evidence, crossed=(lurch,))
+        )
+    unfinished = max(sudden, slump) >= MAY_BE_DOWN and (pose > 0 or descent.last_mps > 0.3)
+    return replace(verdict, may_be_down=unfinished or plunged(descent.last_mps, descent.shoulder_m))
+
+
+def decide(
+    sensor: str, seen: "Descent | Sinking", ending: str, grades: tuple[float, float, float], support: Support
+) -> Verdict:
+    """The Sugeno decision over the grades of pose, transition and verifier, with its evidence."""
+    pose, transition, verifier = grades
     grade = DECISION(pose, transition, support.strengthen(verifier))
+    limit = FALL_GRADE if grade >= FALL_GRADE else NEAR_FALL_GRADE
+    kind = EventKind.FALL if grade >= FALL_GRADE else EventKind.NEAR_FALL if grade >= limit else None
 
-    kind, crossed = None, []
-    if grade >= FALL_GRADE:
-        kind, crossed = EventKind.FALL, [Crossing("fall_grade", grade, FALL_GRADE)]
-    elif grade >= NEAR_FALL_GRADE:
-        kind, crossed = EventKind.NEAR_FALL, [Crossing("fall_grade", grade, NEAR_FALL_GRADE)]
-    elif _stumbled(descent):
-        kind, crossed = EventKind.NEAR_FALL, [Crossing("speed_3d_mps", descent.speed_3d_mps, STUMBLE_MPS)]
-
-    grades = {"pose_grade": pose, "transition_grade": transition, "verifier": verifier, "fall_grade": grade}
-    measured = {
-        name: None if math.isnan(value) else value for name, value in (asdict(descent) | grades).items()
+    values = asdict(seen) | {
+        "pose_grade": pose,
+        "transition_grade": transition,
+        "verifier": verifier,
+        "fall_grade": grade,
     }
-    del measured["landed_s"]
-    may_be_down = max(sudden, slump) >= MAY_BE_DOWN and (pose > 0 or descent.last_mps > 0.3)
-    may_be_down |= descent.last_mps >= PLUNGE_MPS and descent.shoulder_m < 0.85
-    summary, sensors, at_s = _summary(descent, kind), ["skeleton"], descent.landed_s
+    at_s = values.pop("landed_s")
+    measured: dict[str, float | None] = {
+        name: None if math.isnan(value) else value for name, value in values.items()
+    }
+    summary = f"Dropped {seen.drop_m:.2f} m in {seen.duration_s:.1f} s, at up to {seen.speed_mps:.1f} m/s, "
+    summary += (
+        f"and ended {ending} above the floor." if kind is EventKind.FALL else "but no fall was confirmed."
+    )
+    sensors = [sensor]
     if support.felt:
         measured |= support.felt.measured
         if support.felt.grade >= NEAR_FALL_GRADE:
             summary, sensors, at_s = (
                 f"{summary} {support.felt.summary}",
-                [*sensors, "wearable"],
+                [sensor, "wearable"],
                 support.felt.at_s,
             )
     if support.tilted:
         measured["gait_tilt"] = 1.0
-    return Verdict(kind, may_be_down, Evidence(summary, (), measured, tuple(crossed), tuple(sensors)), at_s)
+    crossed = (Crossing("fall_grade", grade, limit),) if kind else ()
+    return Verdict(kind, False, Evidence(summary, (), measured, crossed, tuple(sensors)), at_s)
+
+
+def plunged(last_mps: float, last_m: float) -> bool:
+    """Too fast and too low, when last seen, to have been sitting down."""
+    return last_mps >= PLUNGE_MPS and last_m < 0.85
 
 
 def _stumbled(descent: Descent) -> bool:
     """A lurch that was caught: quicker and shallower than bending to the floor."""
     caught = descent.rebound_m >= descent.drop_m / 2 and 0.2 < descent.drop_m < 0.45
     return caught and descent.duration_s <= 0.42 and descent.speed_3d_mps >= STUMBLE_MPS
-
-
-def _summary(descent: Descent, kind: EventKind | None) -> str:
-    drop = (
-        f"Dropped {descent.drop_m:.2f} m in {descent.duration_s:.1f} s, at up to {descent.speed_mps:.1f} m/s"
-    )
-    if kind is not EventKind.FALL:
-        return f"{drop}, but no fall was confirmed."
-    pose = "lying" if descent.trunk_tilt_deg > 55 else "down"
-    return f"{drop}, and ended {pose} with hips {max(descent.hip_m, 0):.2f} m above the floor."

@@ -17,7 +17,8 @@ GOT_UP = "Seen to be up again."
 
 
 class Down:
-    def __init__(self) -> None:
+    def __init__(self, sensor: str) -> None:
+        self._sensor = sensor
         self.since_s: float | None = None
         self.alerted = False
         self._last_seen: Evidence | None = None
@@ -35,8 +36,7 @@ class Down:
         self.since_s, self._last_seen, self._up_since_s = self.since_s or at_s, evidence, None
 
     def see(self, now: Reading) -> None:
-        # Lying, hips and shoulders rest at one height; sitting, the hips say more than the shoulders.
-        trunk_m = now.hip_m + min((now.shoulder_m - now.hip_m) / 2, 0.08)
+        trunk_m = now.trunk_m
         if self.since_s is None:
             if trunk_m >= ON_FLOOR_M:
                 return
@@ -88,6 +88,7 @@ class Down:
             ),
             measured={"head_m": last.head_m, "shoulder_m": last.shoulder_m, "hip_m": last.hip_m},
             crossed=(Crossing("trunk_m", trunk_m, ON_FLOOR_M),),
+            sensors=(self._sensor,),
         )
 
     def _clear(self) -> None:

@@ -19,6 +19,7 @@ STUMBLE_DROP_M = 0.15
 LOW_SHOULDER_M = 1.0
 HARD_STOP_MPS2 = 4.0
 STILL_MPS = 0.15
+DIRECT_PATH = (Process.ACQUIRE, Process.MEASURE, Process.CONFIRM)
 
 
 class Reading(NamedTuple):
@@ -30,6 +31,11 @@ class Reading(NamedTuple):
     hip_m: float
     descent_mps: float
     braking_mps2: float
+
+    @property
+    def trunk_m(self) -> float:
+        """Lying, hips and shoulders rest at one height; sitting, the hips say more than the shoulders."""
+        return self.hip_m + min((self.shoulder_m - self.hip_m) / 2, 0.08)
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,6 +53,11 @@ class Readings:
         self.recent: deque[Reading] = deque(maxlen=30)
         self.raw: deque[tuple[float, float, float]] = deque(maxlen=3)
         self._peaks: deque[Reading] = deque(maxlen=MAX_FRAMES)  # Falling heights: a sliding maximum.
+
+    def buffer(self, t: float, head_m: float, shoulder_m: float, hip_m: float) -> None:
+        if self.recent and t - self.recent[-1].t > LOST_AFTER_S:
+            self.raw.clear()
+        self.raw.append((head_m, shoulder_m, hip_m))
 
     def add(self, reading: Reading) -> None:
         self.recent.append(reading)
@@ -73,10 +84,8 @@ def process_1_acquire(track: Track, floor: Floor, readings: Readings) -> bool:
     shoulder_m, hip_m = _middle(heights, SHOULDERS), _middle(heights, HIPS)
     if math.isnan(shoulder_m) or math.isnan(hip_m):
         return False
-    if readings.recent and track.seen_s - readings.recent[-1].t > LOST_AFTER_S:
-        readings.raw.clear()
     head_m = heights[Joint.HEAD]
-    readings.raw.append((shoulder_m if math.isnan(head_m) else head_m, shoulder_m, hip_m))
+    readings.buffer(track.seen_s, shoulder_m if math.isnan(head_m) else head_m, shoulder_m, hip_m)
     return True
 
 

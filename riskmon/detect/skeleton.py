@@ -1,18 +1,43 @@
 """Detection from skeletons for a whole room: the floor, the people in it, and a watch on each."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import ClassVar, TypeAlias
+
+from riskmon.detect.confirm import Verdict
+from riskmon.detect.descent import Descent, describe
+from riskmon.detect.processes import process_1_acquire
 from riskmon.detect.sensitivity import Sensitivity
-from riskmon.detect.watch import Judge, Watch
+from riskmon.detect.watch import Watch
 from riskmon.events import Event, Remark
 from riskmon.floor import Floor, FloorFinder
 from riskmon.levels import RiskLevel
 from riskmon.samples import SkeletonFrame
 from riskmon.tracks import Track, Tracker
 
+Judge: TypeAlias = Callable[[Descent, RiskLevel, Sensitivity], Verdict]
+
+
+@dataclass(frozen=True, slots=True)
+class Skeleton:
+    sensor: ClassVar[str] = "skeleton"
+    track: Track
+    floors: FloorFinder
+    confirm: Judge
+
+    @property
+    def seen_s(self) -> float:
+        return self.track.times[-1]
+
+    def judge(self, start_s: float, now: float, level: RiskLevel, limits: Sensitivity) -> Verdict:
+        assert self.floors.floor is not None, "nobody is measured, and so suspected, without a floor"
+        return self.confirm(describe(*self.track.since(start_s), self.floors.floor), level, limits)
+
 
 class SkeletonDetector:
     def __init__(self, judge: Judge) -> None:
         self.floors = FloorFinder()
-        self.watches: dict[Track, Watch] = {}
+        self.watches: dict[Track, Watch[Skeleton]] = {}
         self._tracker = Tracker()
         self._judge = judge
 
@@ -24,34 +49,23 @@ class SkeletonDetector:
         self.floors.observe(frame.t, [track.skeletons[-1] for track in fresh if not track.held])
         for track in fresh:
             if track not in self.watches:
-                self.watches[track] = Watch(track, self._judge)
-            if self.floors.floor:
-                self.watches[track].see(self.floors.floor, level, limits)
+                self.watches[track] = Watch(Skeleton(track, self.floors, self._judge))
+            watch = self.watches[track]
+            if self.floors.floor and process_1_acquire(track, self.floors.floor, watch.readings):
+                watch.down.see(watch.see(level, limits))
         return fresh
 
     def decide(self, now: float, level: RiskLevel, limits: Sensitivity) -> list[Event | Remark]:
-        events = []
-        if floor := self.floors.floor:
-            events = [e for watch in self.watches.values() if (e := watch.decide(now, floor, level, limits))]
+        findings = []
+        for track, watch in self.watches.items():
+            if finding := watch.decide(now, level, limits):
+                findings.append(finding)
+            track.held = watch.is_busy
         for track in self._tracker.forget(now):
             del self.watches[track]
-        return [*events, *(remark for watch in self.watches.values() if (remark := watch.down.news()))]
-
-    def is_deciding(self, at_s: float) -> bool:
-        """Whether a descent that began by `at_s` is still being followed."""
-        return any(w.suspected_s is not None and w.suspected_s <= at_s + 0.5 for w in self.watches.values())
-
-    def in_view_since(self, at_s: float, now: float) -> list[Watch]:
-        """Those who are seen now, and were followed from before `at_s`."""
-        return [w for t, w in self.watches.items() if w.reading and t.times[0] < at_s and not t.is_lost(now)]
+        return findings
 
     def lost_going_down(self, at_s: float) -> bool:
         """Whether someone on their feet was starting to drop when last seen, just before `at_s`."""
         last = (watch.reading for watch in self.watches.values())
         return any(r and 0.2 < at_s - r.t < 2 and r.descent_mps > 0.25 and r.hip_m > 0.6 for r in last)
-
-    def fell_unseen(self, at_s: float, now: float) -> None:
-        """Another sensor raised this fall, so whoever vanished into it needs no alert of their own."""
-        for track, watch in self.watches.items():
-            if track.is_lost(now) and watch.down.since_s is not None and not watch.down.alerted:
-                watch.down.fell(at_s)

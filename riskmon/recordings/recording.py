@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from riskmon.samples import AccelBatch, Body, Floats, Sample, SkeletonFrame
+from riskmon.samples import AccelBatch, Body, DepthFrame, Floats, Sample, SkeletonFrame
 
 Array: TypeAlias = NDArray[Any]
 _Plane: TypeAlias = tuple[float, float, float, float]
@@ -50,7 +50,20 @@ class Recording:
 
     def samples(self) -> Iterator[Sample]:
         """Every stream, in time order, as a room would get them."""
-        return heapq.merge(self._skeleton_frames(), self._accel_batches(), key=attrgetter("t"))
+        streams = self._skeleton_frames(), self._accel_batches(), self._depth_frames()
+        return heapq.merge(*streams, key=attrgetter("t"))
+
+    def _depth_frames(self) -> Iterator[DepthFrame]:
+        if (
+            self.depth_t is None
+            or self.depth is None
+            or self.depth_scale_m is None
+            or self.intrinsics is None
+        ):
+            return
+        scale_m, intrinsics = float(self.depth_scale_m.item()), tuple(self.intrinsics.tolist())
+        for row in np.argsort(self.depth_t, kind="stable"):
+            yield DepthFrame(float(self.depth_t[row]), self.depth[row], scale_m, intrinsics)
 
     def _accel_batches(self) -> Iterator[AccelBatch]:
         if self.accel_t is None or self.accel is None or not len(self.accel_t):

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from riskmon.detect.verifier import Verifier
 from riskmon.labelled import Clip
 from riskmon.recordings import read_recording
-from riskmon.training import skeleton, wearable
+from riskmon.training import depth, skeleton, wearable
 from riskmon.training.fit import Example, fit, folds, has_both_kinds
 
-_SENSORS = (skeleton, wearable)
+_SENSORS = (skeleton, wearable, depth)
 RECIPES = {name: recipe for sensor in _SENSORS for name, recipe in sensor.RECIPES.items()}
 
 Examples = Mapping[str, Sequence[Example]]

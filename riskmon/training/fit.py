@@ -27,6 +27,7 @@ class Example:
 class Recipe:
     inputs: tuple[str, ...]
     units: int = 12
+    """In the hidden layer. With none, the model is a linear support vector machine."""
     penalty: float = 2.0
     networks: int = 4
     """Averaging several networks, started differently, makes the answer depend less on luck."""
@@ -40,6 +41,7 @@ def seeded(clip: Clip) -> np.random.Generator:
 def fit(examples: Sequence[Example], recipe: Recipe) -> Verifier:
     from sklearn.exceptions import ConvergenceWarning
     from sklearn.neural_network import MLPClassifier
+    from sklearn.svm import LinearSVC
 
     values = np.array([[getattr(example.measures, name) for name in recipe.inputs] for example in examples])
     with warnings.catch_warnings():
@@ -48,6 +50,12 @@ def fit(examples: Sequence[Example], recipe: Recipe) -> Verifier:
         mean = np.nan_to_num(np.nanmean(values, axis=0))
         scale = np.fmax(np.nanstd(values, axis=0), 1e-3)
         inputs, is_fall = standardise(values, mean, scale), [example.is_fall for example in examples]
+        if not recipe.units:
+            svm = LinearSVC(C=1 / recipe.penalty, class_weight="balanced", random_state=0).fit(
+                inputs, is_fall
+            )
+            # Scaled so that the margin, at 1, reads as about 0.95.
+            return Verifier(recipe.inputs, mean, scale, np.empty(0), 3 * np.append(svm.coef_, svm.intercept_))
         networks = [
             MLPClassifier(
                 (recipe.units,), "tanh", solver="lbfgs", alpha=recipe.penalty, max_iter=200, random_state=seed

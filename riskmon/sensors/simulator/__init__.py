@@ -6,6 +6,7 @@
 A `Motion` is the truth, at any time and with no sensor in it. A `SensorModel` is one way of seeing it.
 """
 
+from riskmon.sensors.simulator.depth import Box, DepthModel
 from riskmon.sensors.simulator.motion import Episode, Motion, perform
 from riskmon.sensors.simulator.script import (
     Action,
@@ -29,6 +30,8 @@ from riskmon.sensors.simulator.wearable import WearableModel
 
 __all__ = [
     "Action",
+    "Box",
+    "DepthModel",
     "Enter",
     "Episode",
     "Fall",

@@ -56,16 +56,16 @@ class SensorModel:
             joints=joints[rows].astype(np.float32),
             tracking=(2 * tracked[rows]).astype(np.uint8),
             body_id=ids[rows].astype(np.uint64),
-            floor=np.append(self._axes[:, UP], self.height_m) if self.gives_floor else None,
+            floor=np.append(self.axes[:, UP], self.height_m) if self.gives_floor else None,
         )
 
     def from_room(self, points: Floats) -> Floats:
         """Points in the sensor's axes."""
         from_sensor: Floats = points - np.array([0, self.height_m, 0])
-        return from_sensor @ self._axes.T
+        return from_sensor @ self.axes.T
 
     @property
-    def _axes(self) -> Floats:
+    def axes(self) -> Floats:
         return rotation(LEFT, -math.radians(self.tilt_deg))
 
 
