@@ -51,9 +51,7 @@ def compare(clips):
                 called[name][clip.label] += (model(topple.across_mps2, topple.along_mps2) or 0) >= FALL_GRADE
     total = Counter(clip.label for clip in clips)
     for name, n in called.items():
-        print(
-            f"{name}: {n['fall']} of {total['fall']} falls, {n['daily']} of {total['daily']} daily activities"
-        )
+        print(f"{name}: {n['fall']} of {total['fall']} falls, {n['daily']} of {total['daily']} daily activities")
 
 
 def walks_and_directions(clips):

@@ -10,6 +10,7 @@ import numpy as np
 from riskmon.samples import AccelBatch, Floats
 from riskmon.signals import resample, running_median, unit
 
+G_MPS2 = 9.80665
 RATE_HZ = 100
 KEEP_S = 45.0
 MAX_BATCHES = 4000

@@ -31,9 +31,7 @@ def story(seed: int) -> list[str]:
     result = replay(sensor.record(motion, seed=seed), Monitor())
 
     firsts = accumulate(map(len, SCENES.values()), initial=0)
-    starts_s = {
-        caption: motion.episodes[first].start_s for caption, first in zip(SCENES, firsts, strict=False)
-    }
+    starts_s = {caption: motion.episodes[first].start_s for caption, first in zip(SCENES, firsts, strict=False)}
     entries = [(t, [stamped(t, f"The simulated resident {caption}.")]) for caption, t in starts_s.items()]
     entries += [(event.raised_s, list(event_lines(event))) for event in result.events]
     return [

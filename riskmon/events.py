@@ -17,6 +17,16 @@ class EventKind(StrEnum):
         return self is not EventKind.NEAR_FALL
 
 
+class Posture(StrEnum):
+    """From the least to the most worrying."""
+
+    OUT_OF_VIEW = "out of view"
+    UP = "up"
+    SEATED = "seated"
+    LYING = "lying"
+    ON_FLOOR = "on the floor"
+
+
 class Process(IntEnum):
     """The five processes of Nizam, Mohd and Jamil 2018, by the paper's numbers."""
 

@@ -165,9 +165,7 @@ def _fit(soles: Floats, axes: Floats) -> Floor:
     """Least squares over the soles, pulled towards the body axis, with outliers weighted down."""
     prior = unit(np.sort(axes, axis=0)[len(axes) // 2])
     across = unit(np.array([prior[1], -prior[0], 0.0]))
-    along = np.array(
-        [-across[1] * prior[2], across[0] * prior[2], across[1] * prior[0] - across[0] * prior[1]]
-    )
+    along = np.array([-across[1] * prior[2], across[0] * prior[2], across[1] * prior[0] - across[0] * prior[1]])
     centre = soles.mean(axis=0)
     design = np.ones((len(soles), 3))
     design[:, 0], design[:, 1] = (soles - centre) @ across, (soles - centre) @ along

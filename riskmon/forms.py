@@ -3,10 +3,11 @@
 import difflib
 import tomllib
 from collections.abc import Iterator, Mapping
+from inspect import isclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar, get_args
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, ValidationError
 
 from riskmon.errors import InputError
 from riskmon.text import one_line, read_text
@@ -15,6 +16,8 @@ if TYPE_CHECKING:
     from pydantic_core import ErrorDetails
 
 Line = Annotated[str, AfterValidator(one_line)]
+Word = BeforeValidator(lambda value: value.strip().lower() if isinstance(value, str) else value)
+"""For a choice among words, which people write in any case."""
 
 
 class Form(BaseModel):
@@ -48,7 +51,7 @@ def entries(form: type[Form], prefix: str = "") -> Iterator[tuple[str, str]]:
     """Every entry's dotted name, with what it should be set to."""
     for name, field in form.model_fields.items():
         for kind in (field.annotation, *get_args(field.annotation)):
-            if kind in Form.__subclasses__():
+            if isclass(kind) and not get_args(kind) and issubclass(kind, Form):
                 yield from entries(kind, f"{prefix}{name}.")
         if field.description:
             yield prefix + name, field.description
@@ -56,19 +59,23 @@ def entries(form: type[Form], prefix: str = "") -> Iterator[tuple[str, str]]:
 
 def suggest(unknown: str, known: list[str]) -> str:
     """Matches on the last word alone, so that a setting under the wrong heading is found too."""
-    hints = {}
     heading, _, word = unknown.lower().rpartition(".")
-    # Where several headings have the same setting, the one that it was written under wins.
-    for name in sorted(known, key=lambda name: name.rpartition(".")[0] == heading):
+    beside = [name for name in known if name.rpartition(".")[0] == heading]
+    for hints in map(_hints, (beside, known)):
+        if close := difflib.get_close_matches(word, hints, n=1, cutoff=0.7):
+            return f"Did you mean {hints[close[0]]}?"
+    return f"Remove it; the settings there are {', '.join(beside or known)}."
+
+
+def _hints(names: list[str]) -> dict[str, str]:
+    hints = {}
+    for name in names:
         section, _, key = name.rpartition(".")
         hints[key] = f"{key} under [{section}]" if section else f"{key}, above the first [section]"
         while section:
             hints.setdefault(section.rpartition(".")[2], f"[{section}]")
             section = section.rpartition(".")[0]
-    if close := difflib.get_close_matches(word, hints, n=1):
-        return f"Did you mean {hints[close[0]]}?"
-    beside = [name for name in known if name.rpartition(".")[0] == heading]
-    return f"Remove it; the settings there are {', '.join(beside or known)}."
+    return hints
 
 
 def _explain(problem: "ErrorDetails", expected: dict[str, str]) -> tuple[str, str]:
@@ -78,7 +85,7 @@ def _explain(problem: "ErrorDetails", expected: dict[str, str]) -> tuple[str, st
         return f"unknown setting {name!r}", suggest(name, list(expected))
     if name not in expected and problem["type"] == "value_error":
         cause, _, fix = str(problem["ctx"]["error"]).partition(". ")  # A rule about several entries.
-        return cause, fix
+        return f"[{name}] {cause}" if name else cause, fix
     if name not in expected:
         return f"{name} must be a section", f"Write [{name}] on a line of its own, with its settings below."
 

@@ -9,11 +9,12 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from riskmon.accel import AccelLog
+from riskmon.detect.down import ON_FLOOR_M
 from riskmon.detect.fusion import Context, Detector
 from riskmon.detect.sensitivity import PRESETS, Sensitivity
 from riskmon.detect.verifier import Verifier
 from riskmon.detect.watch import Watch
-from riskmon.events import Event, Process, Remark
+from riskmon.events import Event, Posture, Process, Remark
 from riskmon.fitted import built_in
 from riskmon.gait.briefing import Briefing
 from riskmon.gait.observer import GaitObserver, Observation
@@ -35,6 +36,15 @@ class Person:
     descent_mps: float
     process: Process
 
+    @property
+    def posture(self) -> Posture:
+        trunk_m = self.shoulder_m - self.hip_m
+        if self.hip_m + min(trunk_m / 2, 0.08) < ON_FLOOR_M:
+            return Posture.ON_FLOOR
+        if trunk_m < 0.2 and self.head_m < 0.95:
+            return Posture.LYING
+        return Posture.SEATED if self.hip_m < 0.68 else Posture.UP
+
 
 class Monitor:
     def __init__(
@@ -51,9 +61,7 @@ class Monitor:
         self._now = -math.inf
         self._accel = AccelLog()
         self._gait = GaitObserver(self._briefing.usual, self._accel)
-        self._detector = Detector(
-            verifiers or built_in(), self._accel, DepthMethod(depth_method), self._context()
-        )
+        self._detector = Detector(verifiers or built_in(), self._accel, DepthMethod(depth_method), self._context())
 
     @property
     def risk_level(self) -> RiskLevel:
@@ -73,6 +81,18 @@ class Monitor:
         """Without a floor there are no heights, and no skeleton can be judged."""
         return self._detector.skeletons.floors.floor is not None
 
+    @property
+    def posture(self) -> Posture:
+        """Of whoever is worst off. Someone who was lost on the floor is still on it."""
+        if any(watch.down.alerted for watch in self._detector.watches):
+            return Posture.ON_FLOOR
+        postures = [person.posture for person in self.people()]
+        return max(postures, key=list(Posture).index, default=Posture.OUT_OF_VIEW)
+
+    def rearm(self) -> None:
+        """Forget that any alert was raised, as after a pause: whoever is on the floor is reported again."""
+        self._detector.rearm()
+
     def brief(self, briefing: Briefing) -> None:
         """Take over a resident's record. A new resident inherits nothing from the last."""
         if briefing.resident_id != self._briefing.resident_id:
@@ -88,9 +108,7 @@ class Monitor:
     def people(self) -> list[Person]:
         """Everyone with a skeleton; or, when nobody has one, the shapes that depth takes for people."""
         skeletons, depth = self._detector.skeletons, self._detector.depth
-        seen: dict[int, Watch[Any]] = {
-            t.number: w for t, w in skeletons.watches.items() if not w.is_lost(self._now)
-        }
+        seen: dict[int, Watch[Any]] = {t.number: w for t, w in skeletons.watches.items() if not w.is_lost(self._now)}
         if depth and not seen:
             seen = {-number: watch for number, watch in enumerate(depth.people(self._now), start=1)}
         return [

@@ -70,9 +70,7 @@ def figure(result: Replay) -> go.Figure:
     start_s = result.span_s[0]
     end_s = max([result.span_s[1], *(event.raised_s for event in result.events)])
     chart.update_xaxes(range=[start_s, end_s + 0.03 * (end_s - start_s)])
-    chart.update_xaxes(
-        title="Time (s). A band runs from when an event happened to when it was raised.", row=3
-    )
+    chart.update_xaxes(title="Time (s). A band runs from when an event happened to when it was raised.", row=3)
     chart.update_yaxes(title="Height (m)", rangemode="tozero", hoverformat=".2f", row=1)
     chart.update_yaxes(title="Descent (m/s)", hoverformat=".2f", row=2)
     names = [f"{process} {process.name.replace('_', ' ').lower()}" for process in Process]

@@ -67,9 +67,7 @@ def replay(
         notes.append("No skeleton was ever in view.")
     elif seen and not measured:
         notes.append("Someone was in view, but their height above the floor could never be measured.")
-    return Replay(
-        (start_s, end_s), monitor.risk_level, tuple(events), monitor.gait, tuple(notes), tuple(trace)
-    )
+    return Replay((start_s, end_s), monitor.risk_level, tuple(events), monitor.gait, tuple(notes), tuple(trace))
 
 
 def _finite(value: object) -> object:

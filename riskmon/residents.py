@@ -3,9 +3,9 @@
 from datetime import date
 from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field, model_validator
 
-from riskmon.forms import Form, Line
+from riskmon.forms import Form, Line, Word
 from riskmon.gait.standing import Ground
 from riskmon.levels import RiskLevel
 
@@ -14,7 +14,6 @@ _AID_POINTS = {"none": 0, "wheelchair": 0, "cane": 15, "crutch": 15, "walker": 1
 _GAIT_POINTS = {"normal": 0, "weak": 10, "impaired": 20}
 _YES_NO = "true or false"
 
-_Word = BeforeValidator(lambda value: value.strip().lower() if isinstance(value, str) else value)
 WalkingAid = Literal["none", "cane", "crutch", "walker", "furniture", "wheelchair"]
 Consent = Literal["resident", "representative", "pending"]
 
@@ -25,14 +24,14 @@ class Morse(Form):
     recent_fall: bool = Field(default=False, description=_YES_NO)
     second_diagnosis: bool = Field(default=False, description=_YES_NO)
     iv_line: bool = Field(default=False, description=_YES_NO)
-    gait: Annotated[Literal["normal", "weak", "impaired"], _Word] = Field(
+    gait: Annotated[Literal["normal", "weak", "impaired"], Word] = Field(
         default="normal", description='"normal", "weak" or "impaired"'
     )
     overestimates_ability: bool = Field(default=False, description=_YES_NO)
 
 
 class Override(Form):
-    level: Annotated[RiskLevel, _Word] = Field(description='"low", "moderate" or "high"')
+    level: Annotated[RiskLevel, Word] = Field(description='"low", "moderate" or "high"')
     pinned: bool = Field(default=False, description="true to fix the level, or false to make it a minimum")
     reason: Line = Field(max_length=500, description="why, in a few words")
     by: Line | None = Field(default=None, max_length=200, description="the clinician's name")
@@ -46,14 +45,14 @@ class Resident(Form):
     room: Line | None = Field(max_length=64, description='their room, such as "12"')
     born: date | None = Field(default=None, ge=date(1890, 1, 1), description="a date such as 1941-04-03")
     height_m: float | None = Field(default=None, ge=1, le=2.3, description="metres, such as 1.62")
-    walking_aid: Annotated[WalkingAid | None, _Word] = Field(
+    walking_aid: Annotated[WalkingAid | None, Word] = Field(
         default=None, description='"none", "cane", "crutch", "walker", "furniture" or "wheelchair"'
     )
     falls_last_year: int | None = Field(default=None, ge=0, le=999, description="a whole number")
     morse_score: int | None = Field(default=None, ge=0, le=125, description="a total from 0 to 125")
     morse: Morse | None = None
     wearable: bool = Field(default=False, description="true if they wear one")
-    consent: Annotated[Consent, _Word] = Field(
+    consent: Annotated[Consent, Word] = Field(
         default="pending", description='"resident", "representative" or "pending"'
     )
     override: Override | None = None
@@ -92,9 +91,7 @@ class Resident(Form):
             words = f"{falls or 'No'} fall{'s' * (falls != 1)} in the year before assessment"
             grounds.append(Ground(high if falls >= 2 else moderate if falls else low, words))
         if self.walking_aid not in (None, "none"):
-            words = (
-                "Holds on to furniture" if self.walking_aid == "furniture" else f"Uses a {self.walking_aid}"
-            )
+            words = "Holds on to furniture" if self.walking_aid == "furniture" else f"Uses a {self.walking_aid}"
             grounds.append(Ground(moderate, words))
         if override := self.override:
             action = "Pinned at" if override.pinned else "Kept at no less than"

@@ -2,12 +2,12 @@
 
 from collections import defaultdict
 from dataclasses import replace
-from datetime import date, datetime, time, timedelta, tzinfo
+from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from statistics import median
 
 from riskmon.config import Config
 from riskmon.gait import decline, standing
-from riskmon.gait.briefing import Briefing, Usual
+from riskmon.gait.briefing import Usual
 from riskmon.gait.factors import FEWEST_WALKS
 from riskmon.gait.standing import History, Standing
 from riskmon.gait.summary import summarise
@@ -16,6 +16,7 @@ from riskmon.gait.walk import Walk
 from riskmon.residents import Resident
 from riskmon.store import Store
 
+REVIEW_EVERY_S = 5.0
 WALKS_IN_A_DAY = 3  # Fewer say little about that day's speed.
 
 
@@ -44,13 +45,27 @@ def review(store: Store, resident: Resident, config: Config, now: datetime) -> S
     return result
 
 
-def briefing(store: Store, room: str) -> Briefing:
-    resident = store.residents.in_room(room)
-    if resident is None:
-        return Briefing()
-    rated = store.standings.get(resident.id)
-    pinned = resident.override is not None and resident.override.pinned
-    return Briefing(resident.id, rated.level if rated else None, pinned, store.standings.usual(resident.id))
+class Reviewer:
+    """A regular job. It reviews those of whom there is news, and everyone when the day changes."""
+
+    def __init__(self, store: Store, config: Config) -> None:
+        self._store, self._config = store, config
+        self._reviewed: dict[str, object] = {}
+
+    def __call__(self) -> None:
+        now, reviewed = datetime.now(UTC), {}
+        for resident in (resident for resident in self._store.residents.all() if resident.room):
+            falls = self._store.alerts.falls(resident.id, now - timedelta(days=365), now + timedelta(days=1))
+            news = (
+                resident,
+                now.astimezone(self._config.time_zone).date(),
+                falls,
+                self._store.gait.latest(resident.id),
+            )
+            if self._reviewed.get(resident.id) != news:
+                review(self._store, resident, self._config, now)
+            reviewed[resident.id] = news
+        self._reviewed = {**reviewed}
 
 
 def _usual(store: Store, resident: Resident, walks: list[Walk]) -> Usual:
@@ -59,9 +74,7 @@ def _usual(store: Store, resident: Resident, walks: list[Walk]) -> Usual:
     walks = [walk for walk in walks if since is None or walk.at_s >= since.timestamp()]
     if len(walks) < FEWEST_WALKS or (gait := summarise(walks)) is None:
         return replace(store.standings.usual(resident.id), height_m=resident.height_m)
-    return Usual(
-        resident.height_m, median(walk.body_m for walk in walks), gait.trunk_sway_deg, gait.arm_spread_m
-    )
+    return Usual(resident.height_m, median(walk.body_m for walk in walks), gait.trunk_sway_deg, gait.arm_spread_m)
 
 
 def _daily(speeds: list[tuple[datetime, float]], zone: tzinfo | None) -> dict[date, float]:

@@ -1,16 +1,18 @@
-import json
-import queue
+import email
+import email.policy
 import subprocess
 import sys
-import threading
 from contextlib import closing
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 import pytest
+from aiosmtpd.controller import Controller
 from hypothesis import HealthCheck, settings
+from support import Webhook, free_port
 
+from riskmon.config import Config
 from riskmon.events import Crossing, Event, EventKind, Evidence, Process
+from riskmon.forms import fill
 from riskmon.levels import RiskLevel
 from riskmon.store import Store
 
@@ -50,54 +52,18 @@ def riskmon(tmp_path):
     return run
 
 
-class Webhook(ThreadingHTTPServer):
-    """A receiver on loopback. Set `status` to make it fail, or clear `answering` to make it hang."""
-
-    def __init__(self):
-        super().__init__(("127.0.0.1", 0), _Hook)
-        self.url = f"json://127.0.0.1:{self.server_port}/hook"
-        self.status = 200
-        self.answering = threading.Event()
-        self.answering.set()
-        self.accepted = []
-        self._requests = queue.Queue()
-
-    def next_request(self, timeout_s=30):
-        """Waits for the next request, whatever the answer to it, and returns its body."""
-        return self._requests.get(timeout=timeout_s)
-
-
-class _Hook(BaseHTTPRequestHandler):
-    def do_POST(self):
-        body = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
-        status = self.server.status
-        if status == 200:
-            self.server.accepted.append(body)
-        self.server._requests.put(body)
-        self.server.answering.wait()
-        self.send_response(status)
-        self.send_header("Content-Length", "0")
-        self.end_headers()
-
-    def log_message(self, *_):
-        pass
-
-
 @pytest.fixture
 def make_webhook():
     servers = []
 
     def make():
         server = Webhook()
-        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         servers.append(server)
         return server
 
     yield make
     for server in servers:
-        server.answering.set()
-        server.shutdown()
-        server.server_close()
+        server.close()
 
 
 @pytest.fixture
@@ -110,6 +76,29 @@ def store(tmp_path):
     """The database that a config.toml in `tmp_path` would use."""
     with closing(Store(tmp_path / "data" / "riskmon.db")) as opened:
         yield opened
+
+
+@pytest.fixture
+def make_config(tmp_path):
+    """Settings as they would be read from a config.toml in `tmp_path`."""
+    return lambda **sections: fill(Config, {"data_dir": "data", **sections}, "test", context=tmp_path)
+
+
+@pytest.fixture
+def inbox():
+    """A real SMTP server. `url` sends to it, and `mails` is what it took."""
+
+    class Inbox:
+        async def handle_DATA(self, server, session, envelope):  # noqa: N802
+            self.mails.append(email.message_from_bytes(envelope.content, policy=email.policy.default))
+            return "250 OK"
+
+    box, port = Inbox(), free_port()
+    box.mails, box.url = [], f"mailto://127.0.0.1:{port}?from=room@example.org&to=nurse@example.org"
+    server = Controller(box, hostname="127.0.0.1", port=port, server_hostname="localhost")
+    server.start()
+    yield box
+    server.stop()
 
 
 @pytest.fixture

@@ -106,3 +106,13 @@ def test_a_bad_url_is_named_by_its_place_and_never_shown(riskmon, tmp_path, url)
     assert result.stderr.startswith("config.toml: entry 2 of alerts.urls is not a URL")
     assert result.stderr.count("\n") == 1
     assert "hunter2" not in result.stdout + result.stderr
+
+
+def test_secrets_can_come_from_the_environment(load, monkeypatch):
+    written = '[alerts]\nurls = ["json://me:${HOOK_PASSWORD}@127.0.0.1/hook"]'
+    with pytest.raises(InputError, match="needs the environment variable HOOK_PASSWORD"):
+        load(written)
+    monkeypatch.setenv("HOOK_PASSWORD", "hunter2")
+    config = load(written)
+    assert config.alerts.urls[0].get_secret_value() == "json://me:hunter2@127.0.0.1/hook"
+    assert "hunter2" not in repr(config)

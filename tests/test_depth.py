@@ -38,9 +38,7 @@ def alerts(*streams, **options):
     return [event.kind for event in run(*streams, **options) if event.kind.alerts]
 
 
-@pytest.mark.parametrize(
-    "mount", [{"height_m": 1, "tilt_deg": 0}, MOUNT, {"height_m": 2.6, "tilt_deg": 40}], ids=str
-)
+@pytest.mark.parametrize("mount", [{"height_m": 1, "tilt_deg": 0}, MOUNT, {"height_m": 2.6, "tilt_deg": 40}], ids=str)
 def test_the_floor_is_found_beneath_a_bed_that_fills_more_of_the_picture(mount):
     large = sim.Box((3, 0.5, 2), [(0, (0.8, 2.6))])
     frame = next(images(act(), mount, furniture=[large], width=640))
@@ -69,9 +67,7 @@ def test_a_day_with_a_nap_raises_nothing():
 
 def test_depth_sees_a_roll_out_of_bed_that_no_tracker_would():
     motion = act(sim.GoToBed(mattress_m=0.5), sim.Wait(5), sim.Fall("left", 0.6), turn_deg=90)
-    assert (
-        len(alerts(images(motion, furniture=[BED]), film(motion, loses_below_m=0.9, **MOUNT).samples())) == 1
-    )
+    assert len(alerts(images(motion, furniture=[BED]), film(motion, loses_below_m=0.9, **MOUNT).samples())) == 1
 
 
 @pytest.mark.parametrize(("method", "expected"), [("kwolek2016", ["on_floor"]), ("kwolek2014", ["fall"])])
@@ -130,9 +126,7 @@ def test_holes_from_sunlight_neither_raise_an_alert_nor_hide_a_fall():
 
 def test_a_knocked_sensor_finds_the_floor_again_and_takes_the_knock_for_no_fall():
     before = images(act(then_s=1))
-    after = (
-        replace(f, t=f.t + 7) for f in images(act(sim.Wait(2), sim.Fall()), {"height_m": 1.8, "tilt_deg": 32})
-    )
+    after = (replace(f, t=f.t + 7) for f in images(act(sim.Wait(2), sim.Fall()), {"height_m": 1.8, "tilt_deg": 32}))
     [event] = run(before, after)
     assert event.kind == "fall"
     assert event.evidence.measured["centroid_m"] < 0.3
@@ -167,9 +161,7 @@ def test_beside_a_skeleton_depth_judges_nothing(monkeypatch):
 def test_a_wearable_supports_depth_and_depth_overrules_a_thrown_phone():
     motion = act(sim.Fall())
     felt = sim.WearableModel().record(motion)
-    assert [event.evidence.sensors for event in run(images(motion), felt.samples())] == [
-        ("depth", "wearable")
-    ]
+    assert [event.evidence.sensors for event in run(images(motion), felt.samples())] == [("depth", "wearable")]
     assert alerts(images(act(sim.Turn(90), sim.PickUp())), felt.samples()) == []
 
 

@@ -36,9 +36,7 @@ def test_heights_are_signed():
     assert floor.height(np.array([[0, -1.2, 3], [0, 0.5, 3]])) == pytest.approx([-0.2, 1.5])
 
 
-@pytest.mark.parametrize(
-    "plane", [(0, 0, 0, 0), (0, 1, 0, 0), (1, 0, 0, 2), (0, np.nan, 0, 1), (0, 1, 0, 900)]
-)
+@pytest.mark.parametrize("plane", [(0, 0, 0, 0), (0, 1, 0, 0), (1, 0, 0, 2), (0, np.nan, 0, 1), (0, 1, 0, 900)])
 def test_a_sensor_that_sees_no_floor_is_not_believed(plane):
     assert Floor.from_plane(plane) is None
 

@@ -172,9 +172,7 @@ def test_no_nonsense_from_a_tracker_stops_the_monitor(seed, scatter_m, unknown):
         if isinstance(sample, SkeletonFrame) and sample.bodies and random.random() < 0.5:
             joints = sample.bodies[0].joints + random.normal(0, scatter_m, (25, 3))
             joints[random.random(25) < unknown] = random.choice([np.nan, np.inf, 0])
-            sample = SkeletonFrame(
-                sample.t - random.choice([0, 0.2]), (Body(int(random.integers(3)), joints),)
-            )
+            sample = SkeletonFrame(sample.t - random.choice([0, 0.2]), (Body(int(random.integers(3)), joints),))
         monitor.feed([sample])
     monitor.feed([Tick(100.0), Tick(1000.0)])
     later = [replace(frame, t=frame.t + 1001) for frame in film(scene(Fall())).samples()]

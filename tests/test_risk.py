@@ -1,21 +1,30 @@
 import json
 from contextlib import closing
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
 import pytest
 from scenes import walk
+from support import incident
 
 from riskmon import risk
+from riskmon.alerts import actions
 from riskmon.config import Config
 from riskmon.errors import InputError
 from riskmon.forms import fill
 from riskmon.gait.tilt import judge_tilt
+from riskmon.messages import Outcome
+from riskmon.orders import orders_for
 from riskmon.residents import Resident
 from riskmon.store import Store
 
 HEALTHY = walk()
 MIDDLING = walk(0.6)
 IMPAIRED = walk(0.5, step_asymmetry=0.4, trunk_sway_deg=11)
+
+
+def briefed(store):
+    return orders_for(store, "12", datetime.now(UTC)).briefing
 
 
 class Life:
@@ -100,7 +109,7 @@ def test_too_little_walking_says_so_and_never_lowers_the_level(store):
 @pytest.mark.parametrize(("walks", "after_40_days"), [([HEALTHY] * 3, "moderate"), ([], "high")])
 def test_a_fall_raises_the_level_until_they_have_walked_well_for_a_month(store, fall, walks, after_40_days):
     life = Life(store, morse_score=0)
-    store.alerts.record(fall, "12", life.now, [])
+    store.file(incident(fall, "r1", life.now))
     assert (life.review(), life.standing.causes[0]) == ("high", "Fell on 2026-01-05")
     assert life.days(40, *walks)[-1] == after_40_days
 
@@ -110,7 +119,7 @@ def test_a_minimum_can_be_exceeded_and_a_pin_cannot(store):
     assert life.days(10, *[HEALTHY] * 6)[-1] == "moderate"
     assert life.days(5, *[IMPAIRED] * 9)[-1] == "high"
     assert life.assess(override={"level": "low", "pinned": True, "reason": "Acted, for a test"}) == "low"
-    assert risk.briefing(store, "12").pinned
+    assert briefed(store).pinned
     assert life.assess() == "high"
 
 
@@ -129,18 +138,18 @@ def test_the_size_of_a_resident_who_has_stopped_walking_is_kept_until_told_other
     life = Life(store)
     life.days(1, *[HEALTHY] * 5)
     life.days(10)
-    assert risk.briefing(store, "12").usual.body_m == 1.25
+    assert briefed(store).usual.body_m == 1.25
     life.days(1, *[HEALTHY] * 5)
     store.standings.forget_usual("r1", life.now + timedelta(seconds=1))
     life.review()
-    assert risk.briefing(store, "12").usual.body_m is None
+    assert briefed(store).usual.body_m is None
 
 
 def test_the_level_and_the_walks_survive_a_restart(store):
     life = Life(store)
     life.days(1, *[IMPAIRED] * 5)
     with closing(Store(store.path)) as reopened:
-        briefing = risk.briefing(reopened, "12")
+        briefing = briefed(reopened)
         stored = reopened.gait.walks("r1", life.now, life.now + timedelta(1))
     assert (briefing.level, briefing.usual.body_m, briefing.usual.trunk_sway_deg) == ("high", 1.25, 11)
     assert stored == [walk(0.5, step_asymmetry=0.4, trunk_sway_deg=11, at_s=life.now.timestamp())]
@@ -178,3 +187,19 @@ def test_a_lean_in_most_walks_is_a_ground(store):
     for minutes in range(5):
         store.gait.add("r1", life.now - timedelta(minutes=minutes), judge_tilt("wearable", 0, 12, -11, 15))
     assert (life.review(), life.standing.causes[0]) == ("moderate", "Leans to the right in most walks")
+
+
+@pytest.mark.parametrize(
+    ("kind", "outcome", "level"),
+    [
+        ("fall", "false_alarm", "low"),
+        ("fall", "lowered_on_purpose", "low"),
+        ("on_floor", "fall_with_injury", "high"),
+    ],
+)
+def test_what_the_nurse_found_decides_whether_it_was_a_fall(store, fall, kind, outcome, level):
+    life = Life(store, morse_score=0)
+    store.file(raised := incident(replace(fall, kind=kind), "r1", life.now))
+    life.review()
+    actions.resolve(store, raised.id, "Kim", life.now, Outcome(outcome))
+    assert life.review() == level

@@ -141,9 +141,7 @@ def test_the_floor_plane_gives_true_heights_from_a_high_mount():
 
 def test_faults_come_at_the_rates_asked_for():
     motion = sim.perform([sim.Wait(200)])
-    sensor = sim.SensorModel(
-        rate_hz=10, noise_m=0.02, joint_dropout=0.1, frame_dropout=0.2, gives_floor=False
-    )
+    sensor = sim.SensorModel(rate_hz=10, noise_m=0.02, joint_dropout=0.1, frame_dropout=0.2, gives_floor=False)
     seen = sensor.record(motion)
     errors = seen.joints - sensor.from_room(motion.joints(seen.skeleton_t))
     assert (len(errors), np.isnan(errors).mean(), np.nanstd(errors)) == pytest.approx((1600, 0.1, 0.02), 0.05)

@@ -3,11 +3,14 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
+from itertools import permutations
 
 import pytest
+from support import incident
 
 from riskmon.errors import InputError
 from riskmon.events import EventKind
+from riskmon.messages import Action, Entry, Outcome
 from riskmon.residents import Resident
 from riskmon.store import Store
 
@@ -28,20 +31,31 @@ def sql(path, statement):
 
 def test_an_alert_is_read_back_whole_after_reopening(store, path, fall):
     store.residents.enroll(ADA)
-    alert_id = store.alerts.record(fall, "12", NOON, ["a", "b"])
+    store.file(raised := incident(fall, "r1", NOON))
     with closing(Store(path)) as reopened:
         [alert] = reopened.alerts.all()
-    assert (alert.id, alert.kind, alert.state, alert.resident) == (alert_id, "fall", "raised", ADA)
-    assert (alert.happened_at, alert.raised_at) == (NOON - timedelta(seconds=1.5), NOON)
-    assert (alert.evidence, alert.risk_level) == (fall.evidence, fall.risk_level)
-    assert (alert.sent, alert.unsent) == (0, 2)
+    assert (alert.incident, alert.state, alert.resident_name) == (raised, "raised", ADA.name)
+    assert alert.incident.happened_at == NOON - timedelta(seconds=1.5)
     assert sql(path, "pragma journal_mode") == [("wal",)]
 
 
 def test_a_near_fall_is_kept_but_calls_nobody(store, path, fall):
-    assert store.alerts.record(replace(fall, kind=EventKind.NEAR_FALL), "12", NOON, ["a"]) is None
-    assert store.alerts.all() == []
-    assert sql(path, "select kind from events") == [("near_fall",)]
+    store.file(incident(replace(fall, kind=EventKind.NEAR_FALL)))
+    assert store.alerts.all() == store.alerts.open() == []
+    assert sql(path, "select kind from incidents") == [("near_fall",)]
+
+
+@pytest.mark.parametrize("order", permutations(range(3)))
+def test_messages_can_be_filed_in_any_order_and_twice(store, fall, order):
+    raised = incident(fall, now=NOON)
+    accepted = Entry(alert_id=raised.id, at=NOON + timedelta(minutes=1), action=Action.ACCEPTED, by="Kim")
+    resolved = replace(
+        accepted, id="other", at=NOON + timedelta(minutes=9), action=Action.RESOLVED, outcome=Outcome.INJURY
+    )
+    for index in order * 2:
+        store.file((raised, accepted, resolved)[index])
+    [alert] = store.alerts.all()
+    assert (alert.state, alert.outcome, alert.history) == ("resolved", Outcome.INJURY, (accepted, resolved))
 
 
 def test_a_room_has_one_resident_at_a_time(store):
@@ -60,28 +74,27 @@ def test_enrolling_again_moves_a_resident(store):
 
 def test_an_alert_stays_with_the_resident_who_fell(store, fall):
     store.residents.enroll(ADA)
-    store.alerts.record(fall, "12", NOON, [])
+    store.file(incident(fall, "r1"))
     store.residents.enroll(BEA, replace=True)
-    store.alerts.record(fall, "12", NOON, [])
-    assert [(a.resident.name, a.room) for a in store.alerts.all()] == [(ADA.name, "12"), (BEA.name, "12")]
+    assert [(a.resident_name, a.incident.room) for a in store.alerts.all()] == [(ADA.name, "12")]
 
 
 def test_an_alert_that_a_channel_keeps_refusing_does_not_hold_up_the_next(store, fall):
-    refused, later = (store.alerts.record(fall, "12", NOON, ["a"]) for _ in range(2))
-    assert store.alerts.next_unsent("a").id == refused
-    store.alerts.record_attempt(refused, "a", sent_at=None)
-    assert store.alerts.next_unsent("a").id == later
+    for raised in (refused := incident(fall), later := incident(fall)):
+        store.file(raised)
+        store.deliveries.owe(raised.id, ["a"], "raised")
+    store.deliveries.attempted(store.deliveries.owed("a")[0].id, sent_at=None)
+    assert [delivery.alert_id for delivery in store.deliveries.owed("a")] == [later.id, refused.id]
 
 
 def test_writers_on_separate_connections_take_turns(store, path, fall):
     def write(_):
         with closing(Store(path)) as own:
-            return [own.alerts.record(fall, "12", NOON, ["a"]) for _ in range(5)]
+            return [own.alerts.add(incident(fall)) for _ in range(5)]
 
     with ThreadPoolExecutor(4) as pool:
-        written = {alert_id for ids in pool.map(write, range(4)) for alert_id in ids}
-    assert len(written) == 20
-    assert {alert.id for alert in store.alerts.all()} == written
+        assert list(pool.map(write, range(4))) == [[True] * 5] * 4
+    assert len(store.alerts.all()) == 20
 
 
 def test_a_database_from_a_newer_version_is_refused(store, path):

@@ -15,9 +15,7 @@ def labelled(folder, acts):
     lines = ["file,label,person"]
     for person in range(3):
         for name, (label, action) in acts.items():
-            write_recording(
-                folder / f"{name}{person}.npz", film(scene(action, then_s=2), seed=person, rate_hz=15)
-            )
+            write_recording(folder / f"{name}{person}.npz", film(scene(action, then_s=2), seed=person, rate_hz=15))
             lines.append(f"{name}{person}.npz,{label},p{person}")
     (folder / "index.csv").write_text("\n".join(lines))
 

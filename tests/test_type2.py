@@ -75,9 +75,7 @@ def table(shared, name):
 
 def test_the_preset_fitted_to_the_paper_gives_its_gait_verdicts(shared):
     rows = table(shared, "huang2013_gait.csv")
-    grades = np.array(
-        [MODELS["paper"](abs(float(r["tilt_deg"])), abs(float(r["tilt_change_deg"]))) for r in rows]
-    )
+    grades = np.array([MODELS["paper"](abs(float(r["tilt_deg"])), abs(float(r["tilt_change_deg"]))) for r in rows])
     assert len(rows) == 80
     assert ((grades >= TILTED_GRADE) == [r["gait"] != "normal" for r in rows]).sum() >= 70
     assert np.abs(grades - [float(r["published_output"]) for r in rows]).mean() <= 0.08

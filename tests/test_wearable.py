@@ -46,9 +46,7 @@ def real_fall(corpus):
 @pytest.mark.parametrize("direction", ["forward", "backward", "left", "right"])
 @pytest.mark.parametrize("mounting_deg", [(0, 0, 0), ASKEW])
 def test_a_fall_and_its_direction_are_felt_in_any_mounting(direction, mounting_deg):
-    motion = sim.perform(
-        [sim.Wait(4), sim.Walk((0, 9)), sim.Wait(4), sim.Fall(direction), sim.Wait(4)], heading_deg=0
-    )
+    motion = sim.perform([sim.Wait(4), sim.Walk((0, 9)), sim.Wait(4), sim.Fall(direction), sim.Wait(4)], heading_deg=0)
     [event] = events(worn(motion, mounting_deg=mounting_deg))
     assert (event.kind, event.evidence.sensors) == ("fall", ("wearable",))
     assert f"{direction}." in event.evidence.summary
@@ -81,9 +79,7 @@ def test_the_risk_level_sets_how_hard_an_impact_must_be(real_fall):
 def pushed(recording, clock, delay_s):
     """One-second batches as a phone sends them, on its own clock, in order of arrival, with ticks between."""
     t, g = recording.accel_t.astype(float), recording.accel.astype(float)
-    batches = [
-        AccelBatch(s + 1 + delay_s(s), clock(t[t // 1 == s]), g[t // 1 == s]) for s in np.unique(t // 1)
-    ]
+    batches = [AccelBatch(s + 1 + delay_s(s), clock(t[t // 1 == s]), g[t // 1 == s]) for s in np.unique(t // 1)]
     return with_ticks(sorted(batches, key=lambda batch: batch.t))
 
 
@@ -129,9 +125,7 @@ def test_one_fall_seen_by_both_is_one_alert_that_says_who_saw_what():
 def test_a_wearable_that_reports_late_adds_to_the_alert():
     motion = scene(sim.Fall("left"))
     late = [
-        s
-        for s in pushed(worn(motion), lambda t: t, lambda s: 0 if s < 3 else 30 - 0.99 * s)
-        if not isinstance(s, Tick)
+        s for s in pushed(worn(motion), lambda t: t, lambda s: 0 if s < 3 else 30 - 0.99 * s) if not isinstance(s, Tick)
     ]
     samples = sorted([*film(motion).samples(), *late], key=lambda sample: sample.t)
     event, remark = findings(with_ticks(samples), Event | Remark)
@@ -145,9 +139,7 @@ def test_a_wearable_that_felt_nothing_suppresses_no_fall(g):
     assert kinds(both(film(motion), lying_still(motion, g))) == ["fall"]
 
 
-@pytest.mark.parametrize(
-    "doing", [sim.Wait(1), sim.Sit(), sim.GoToBed(3)], ids=["standing", "seated", "in bed"]
-)
+@pytest.mark.parametrize("doing", [sim.Wait(1), sim.Sit(), sim.GoToBed(3)], ids=["standing", "seated", "in bed"])
 def test_a_phone_thrown_about_while_the_resident_is_seen_not_to_fall_is_no_fall(doing):
     thrown = worn(scene(sim.Wait(8), sim.Fall()))
     assert kinds(thrown) == ["fall"]
@@ -184,12 +176,8 @@ def test_a_real_walk_that_is_given_a_lean_is_judged_so_in_any_mounting(real_fall
     t, g = real_fall.accel_t, real_fall.accel.astype(float)
     stance = np.tile(g[(t > 2) & (t < 8)].mean(axis=0), (500, 1))
     leaning = Rotation.from_euler("z", lean_deg, degrees=True).apply(g[(t > 2) & (t < 8)])
-    readings = Rotation.from_euler("xyz", ASKEW, degrees=True).apply(
-        np.r_[stance, stance, leaning, stance, stance]
-    )
-    assert [
-        tilt.lean for tilt in tilts(Recording(accel_t=np.arange(len(readings)) / 200, accel=readings))
-    ] == [lean]
+    readings = Rotation.from_euler("xyz", ASKEW, degrees=True).apply(np.r_[stance, stance, leaning, stance, stance])
+    assert [tilt.lean for tilt in tilts(Recording(accel_t=np.arange(len(readings)) / 200, accel=readings))] == [lean]
 
 
 def test_without_a_wearable_the_trunk_gives_the_tilt_and_it_raises_the_level():

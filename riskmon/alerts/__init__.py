@@ -1,6 +1,5 @@
-"""From an event to a nurse: stored first, then sent to each channel until it gets there."""
+"""From an incident to a nurse: stored first, sent until it gets there, and again until it is accepted."""
 
-from riskmon.alerts.channels import Channel, open_channels
-from riskmon.alerts.outbox import Outbox
+from riskmon.alerts.desk import Desk
 
-__all__ = ["Channel", "Outbox", "open_channels"]
+__all__ = ["Desk"]

@@ -3,10 +3,14 @@
 import hashlib
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import Self
 
 from pydantic import SecretStr
 
-from riskmon.alerts.message import Message
+from riskmon.alerts.message import Text
+from riskmon.settings import AlertSettings
+
+LONGEST_SEND_S = 10.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,23 +25,39 @@ class Channel:
         # Not Apprise's url_id(), which leaves out the recipients: two nurses on one mail server would be one.
         return hashlib.sha256(self.url.encode()).hexdigest()[:16]
 
-    def send(self, message: Message) -> bool:
-        """Whether the receiver took the message. Blocks until it answers or Apprise's time limits pass."""
+    def send(self, text: Text) -> bool:
+        """Whether the receiver took the message. Blocks until it answers, or the time is up."""
         from apprise import Apprise, NotifyFormat, NotifyType
 
         # Given a URL as text, Apprise would split it wherever it seems to hold a second one.
-        service = Apprise.instantiate(self.url)
+        service = Apprise(Apprise.instantiate(self.url))
         # Only when told that the body is text does Apprise escape it for channels that speak HTML.
-        with Apprise(service).notify(
-            message.body, message.title, NotifyType.FAILURE, body_format=NotifyFormat.TEXT
+        with service.notify(
+            text.body, text.title, NotifyType.FAILURE, body_format=NotifyFormat.TEXT, timeout=LONGEST_SEND_S
         ) as result:
             return bool(result)
 
 
-def open_channels(urls: Iterable[SecretStr]) -> list[Channel]:
-    """A channel for each distinct URL, labelled by its place in the list."""
-    channels: dict[str, Channel] = {}
-    for number, secret in enumerate(urls, start=1):
-        url = secret.get_secret_value()
-        channels.setdefault(url, Channel(f"channel {number} ({url.partition(':')[0]})", url))
-    return list(channels.values())
+@dataclass(frozen=True, slots=True)
+class Recipients:
+    tiers: tuple[tuple[Channel, ...], ...]
+    """The first is told at once, and each later one when those before it have not accepted."""
+    technical: tuple[Channel, ...]
+
+    @classmethod
+    def of(cls, settings: AlertSettings) -> Self:
+        """A channel for each distinct URL, labelled by its place among them."""
+        known: dict[str, Channel] = {}
+
+        def channels(urls: Iterable[SecretStr]) -> tuple[Channel, ...]:
+            distinct = dict.fromkeys(url.get_secret_value() for url in urls)
+            for url in distinct:
+                known.setdefault(url, Channel(f"channel {len(known) + 1} ({url.partition(':')[0]})", url))
+            return tuple(known[url] for url in distinct)
+
+        tiers = tuple(map(channels, (settings.urls, *settings.escalate_to)))
+        return cls(tiers, channels(settings.technical_urls) or tiers[0])
+
+    @property
+    def all(self) -> list[Channel]:
+        return list(dict.fromkeys(channel for group in (*self.tiers, self.technical) for channel in group))

@@ -9,9 +9,10 @@ import sys
 
 import typer
 
-from riskmon.cli.alerts import alerts
+from riskmon.cli.alerts import accept, alerts, pause, resolve, resume
 from riskmon.cli.demo import demo
 from riskmon.cli.enroll import enroll
+from riskmon.cli.install import doctor, record
 from riskmon.cli.replay import replay
 from riskmon.cli.residents import override, residents
 from riskmon.cli.run import run
@@ -43,7 +44,13 @@ app.command()(enroll)
 app.command()(residents)
 app.command()(override)
 app.command()(run)
+app.command()(doctor)
+app.command()(record)
 app.command()(alerts)
+app.command()(accept)
+app.command()(resolve)
+app.command()(pause)
+app.command()(resume)
 app.command()(train)
 
 

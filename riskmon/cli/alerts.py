@@ -1,19 +1,32 @@
-"""`riskmon alerts`."""
+"""The commands for alerts and pauses."""
 
 import json
-from dataclasses import asdict
-from typing import TYPE_CHECKING, Annotated
+from datetime import UTC, datetime, timedelta
+from enum import StrEnum
+from typing import Annotated
 
 import typer
 
-from riskmon.cli.options import DEFAULT_CONFIG, ConfigFile, opened
+from riskmon.cli.options import DEFAULT_CONFIG, ConfigFile, checked, opened
+from riskmon.errors import InputError
 
-if TYPE_CHECKING:
-    from riskmon.store import Alert
+AlertId = Annotated[str, typer.Argument(metavar="ALERT", help="Its id, or the first few characters of it.")]
+By = Annotated[str, typer.Option("--by", metavar="NAME", help="Who is doing this.")]
+RoomId = Annotated[str, typer.Argument(metavar="ROOM")]
+
+
+class Found(StrEnum):
+    """The outcomes that a person can give. Spelt out here so that --help needs no heavy import."""
+
+    INJURY = "fall_with_injury"
+    NO_INJURY = "fall_without_injury"
+    LOWERED = "lowered_on_purpose"
+    FALSE_ALARM = "false_alarm"
 
 
 def alerts(
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object per alert.")] = False,
+    only_open: Annotated[bool, typer.Option("--open", help="Leave out those that are resolved.")] = False,
     config_file: ConfigFile = DEFAULT_CONFIG,
 ) -> None:
     """List the stored alerts, oldest first.
@@ -21,35 +34,87 @@ def alerts(
     Example: riskmon alerts --json
     """
     from riskmon.alerts.message import compose
+    from riskmon.alerts.record import AlertRecord
 
     with opened(config_file) as (config, store):
-        stored = store.alerts.all()
-
-    if as_json:
-        for alert in stored:
-            print(json.dumps(_as_json(alert)))
-        return
-    entries = [f"{compose(a, config.time_zone).body} ({a.state}; {_delivery(a)})" for a in stored]
-    print("\n\n".join(entries) or "No alerts.")
-
-
-def _delivery(alert: "Alert") -> str:
-    channels = alert.sent + alert.unsent
-    return f"channels reached: {alert.sent} of {channels}" if channels else "not sent, as no channel was set"
+        stored = store.alerts.open() if only_open else store.alerts.all()
+    for alert in stored:
+        if as_json:
+            print(json.dumps(AlertRecord.of(alert).model_dump(mode="json")))
+        else:
+            delivery = f"channels reached: {alert.sent}, still owed: {alert.unsent}"
+            print(f"{compose(alert, config.time_zone).body} ({alert.state}; {delivery})\n")
+    if not stored and not as_json:
+        print("No alerts.")
 
 
-def _as_json(alert: "Alert") -> dict[str, object]:
-    return {
-        "id": alert.id,
-        "kind": alert.kind,
-        "resident": alert.resident.id if alert.resident else None,
-        "resident_name": alert.resident.name if alert.resident else None,
-        "room": alert.room,
-        "state": alert.state,
-        "risk_level": alert.risk_level,
-        "happened_at": alert.happened_at.isoformat(timespec="milliseconds"),
-        "raised_at": alert.raised_at.isoformat(timespec="milliseconds"),
-        "sent": alert.sent,
-        "unsent": alert.unsent,
-        "evidence": asdict(alert.evidence),
-    }
+def accept(alert_id: AlertId, by: By, config_file: ConfigFile = DEFAULT_CONFIG) -> None:
+    """Say that you are going. The alert stops being repeated.
+
+    Example: riskmon accept 3f2a --by "Nurse Kim"
+    """
+    from riskmon.alerts import actions
+    from riskmon.alerts.message import compose
+
+    with opened(config_file) as (config, store):
+        print(compose(actions.accept(store, alert_id, checked("--by", by), datetime.now(UTC)), config.time_zone).body)
+
+
+def resolve(
+    alert_id: AlertId,
+    by: By,
+    outcome: Annotated[Found, typer.Option(case_sensitive=False, help="What you found.")],
+    note: Annotated[str, typer.Option(help="Anything worth keeping.")] = "",
+    config_file: ConfigFile = DEFAULT_CONFIG,
+) -> None:
+    """Close an alert with what you found.
+
+    Example: riskmon resolve 3f2a --by "Nurse Kim" --outcome fall_without_injury
+    """
+    from riskmon.alerts import actions
+    from riskmon.alerts.message import compose
+    from riskmon.messages import Outcome
+
+    by, note = checked("--by", by), note and checked("--note", note)
+    with opened(config_file) as (config, store):
+        alert = actions.resolve(store, alert_id, by, datetime.now(UTC), Outcome(outcome), note)
+        print(compose(alert, config.time_zone).body)
+
+
+def pause(
+    room: RoomId,
+    by: By,
+    reason: Annotated[str, typer.Option(help="Such as care, or physiotherapy.")],
+    minutes: Annotated[int, typer.Option(min=1, max=480, help="When it ends by itself.")],
+    config_file: ConfigFile = DEFAULT_CONFIG,
+) -> None:
+    """Raise no alerts about people in a room for a while.
+
+    Example: riskmon pause 12 --minutes 30 --reason physiotherapy --by "Nurse Kim"
+    """
+    from riskmon.alerts.message import local_time
+    from riskmon.store import Pause
+
+    now = datetime.now(UTC)
+    wanted = Pause(
+        checked("ROOM", room),
+        now,
+        now + timedelta(minutes=minutes),
+        checked("--by", by),
+        checked("--reason", reason),
+    )
+    with opened(config_file) as (config, store):
+        if not store.residents.in_room(wanted.room) and not (config.room and config.room.id == wanted.room):
+            raise InputError(f"room {wanted.room}", "is not known", "See `riskmon residents` for the rooms.")
+        store.rooms.pause(wanted)
+    print(f"Room {wanted.room} is paused until {local_time(wanted.until, config.time_zone)}.")
+
+
+def resume(room: RoomId, by: By, config_file: ConfigFile = DEFAULT_CONFIG) -> None:
+    """End a pause early.
+
+    Example: riskmon resume 12 --by "Nurse Kim"
+    """
+    with opened(config_file) as (_, store):
+        was_paused = store.rooms.resume(checked("ROOM", room), datetime.now(UTC), checked("--by", by))
+    print(f"Room {room} is watched again." if was_paused else f"Room {room} was not paused.")

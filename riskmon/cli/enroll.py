@@ -11,9 +11,7 @@ from riskmon.errors import InputError
 
 
 def enroll(
-    resident_id: Annotated[
-        str | None, typer.Option("--id", metavar="ID", help="The home's id for them.")
-    ] = None,
+    resident_id: Annotated[str | None, typer.Option("--id", metavar="ID", help="The home's id for them.")] = None,
     name: Annotated[str | None, typer.Option("--name", metavar="NAME", help="The name in alerts.")] = None,
     room: Annotated[str | None, typer.Option("--room", metavar="ROOM", help="As in the settings.")] = None,
     profile: Annotated[Path | None, typer.Option("--from", metavar="FILE", help="A profile.")] = None,
@@ -35,9 +33,7 @@ def enroll(
     given = {key: checked(f"--{key}", value) for key, value in typed.items() if value is not None}
     if profile is None and len(given) < len(typed):
         missing = " and ".join(f"--{key}" for key in typed if key not in given)
-        raise InputError(
-            "riskmon enroll", f"needs {missing}", "Give --id, --name and --room, or --from FILE."
-        )
+        raise InputError("riskmon enroll", f"needs {missing}", "Give --id, --name and --room, or --from FILE.")
     entered = fill(Resident, (read_toml(profile) if profile else {}) | given, profile or "riskmon enroll")
 
     with opened(config_file) as (config, store), store.writing():

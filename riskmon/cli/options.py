@@ -1,5 +1,7 @@
-"""Options that several commands share."""
+"""What several commands share."""
 
+import signal
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from functools import partial
@@ -14,6 +16,8 @@ from riskmon.text import one_line
 if TYPE_CHECKING:
     from riskmon.config import Config
     from riskmon.monitor import Monitor
+    from riskmon.sensors import Sensor
+    from riskmon.settings import RoomSettings
     from riskmon.store import Store
 
 DEFAULT_CONFIG = Path("config.toml")
@@ -29,6 +33,31 @@ def opened(config_file: Path) -> Iterator[tuple["Config", "Store"]]:
     config = load_config(config_file)
     with closing(Store(config.database)) as store:
         yield config, store
+
+
+def room_config(config_file: Path) -> tuple["Config", "RoomSettings"]:
+    from riskmon.config import load_config
+
+    config = load_config(config_file)
+    if config.room is None:
+        raise InputError(config_file, "names no room to watch", 'Add [room], and below it a line like id = "12".')
+    return config, config.room
+
+
+def sensor_for(room: "RoomSettings", recording: Path | None) -> "Sensor":
+    from riskmon.recordings import read_recording
+    from riskmon.room.devices import live_sensor
+    from riskmon.sensors.playback import Playback
+
+    return Playback(read_recording(recording).samples()) if recording else live_sensor(room)
+
+
+def stop_on_signal() -> threading.Event:
+    """A flag instead of KeyboardInterrupt, which could strike between deciding on a fall and storing it."""
+    stop = threading.Event()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: stop.set())
+    return stop
 
 
 def monitors(config_file: Path | None, verifiers: Path | None) -> Callable[..., "Monitor"]:

@@ -32,9 +32,7 @@ def residents(
             if as_json:
                 rating = {"risk_level": standing.level, "causes": standing.causes}
                 past = {"changes": list(map(asdict, changes)), "notices": list(map(asdict, notices))}
-                print(
-                    json.dumps(resident.model_dump(mode="json") | rating | past, default=datetime.isoformat)
-                )
+                print(json.dumps(resident.model_dump(mode="json") | rating | past, default=datetime.isoformat))
                 continue
             where = f"room {resident.room}" if resident.room else "left"
             print(f"{standing.level:<8}  {resident.name} (id {resident.id}, {where})")

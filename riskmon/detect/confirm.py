@@ -77,9 +77,7 @@ def process_5_confirm(
     verdict = decide("skeleton", descent, ending, (pose, transition, verifier), support)
     if verdict.kind is None and _stumbled(descent):
         lurch = Crossing("speed_3d_mps", descent.speed_3d_mps, STUMBLE_MPS)
-        return replace(
-            verdict, kind=EventKind.NEAR_FALL, evidence=replace(verdict.evidence, crossed=(lurch,))
-        )
+        return replace(verdict, kind=EventKind.NEAR_FALL, evidence=replace(verdict.evidence, crossed=(lurch,)))
     unfinished = max(sudden, slump) >= MAY_BE_DOWN and (pose > 0 or descent.last_mps > 0.3)
     return replace(verdict, may_be_down=unfinished or plunged(descent.last_mps, descent.shoulder_m))
 
@@ -100,13 +98,9 @@ def decide(
         "fall_grade": grade,
     }
     at_s = values.pop("landed_s")
-    measured: dict[str, float | None] = {
-        name: None if math.isnan(value) else value for name, value in values.items()
-    }
+    measured: dict[str, float | None] = {name: None if math.isnan(value) else value for name, value in values.items()}
     summary = f"Dropped {seen.drop_m:.2f} m in {seen.duration_s:.1f} s, at up to {seen.speed_mps:.1f} m/s, "
-    summary += (
-        f"and ended {ending} above the floor." if kind is EventKind.FALL else "but no fall was confirmed."
-    )
+    summary += f"and ended {ending} above the floor." if kind is EventKind.FALL else "but no fall was confirmed."
     sensors = [sensor]
     if support.felt:
         measured |= support.felt.measured

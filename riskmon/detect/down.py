@@ -76,7 +76,7 @@ class Down:
 
     def _seen_on_floor(self, level: RiskLevel) -> Evidence | None:
         """None if it was only jitter that took someone on a low sofa under the limit."""
-        last, trunk_m = self._latest, median(self._trunks)
+        last, trunk_m = self._latest, median(self._trunks or [ON_FLOOR_M])
         if last is None or trunk_m >= ON_FLOOR_M or len(self._trunks) < 3:
             return None
         return Evidence(

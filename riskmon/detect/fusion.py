@@ -68,9 +68,7 @@ class Detector:
             if self.depth is None:
                 from riskmon.detect.depth.path import DepthDetector  # OpenCV is slow to load.
 
-                self.depth = DepthDetector(
-                    self.skeletons, self._verifiers["lying"], self._method, self._support
-                )
+                self.depth = DepthDetector(self.skeletons, self._verifiers["lying"], self._method, self._support)
             self.depth.see(sample, level, limits)
         return []
 
@@ -86,6 +84,11 @@ class Detector:
             if (finding := self._weigh(self._proposed.pop(0), now)) and (kept := self._once(finding)):
                 findings.append(kept)
         return findings
+
+    def rearm(self) -> None:
+        self._raised.clear()
+        for watch in self.watches:
+            watch.down.alerted = False
 
     def _is_deciding(self, at_s: float) -> bool:
         """A descent that is being followed will ask the wearable itself, when it ends."""
@@ -117,13 +120,9 @@ class Detector:
         level, limits, *_ = self.context
         trigger = Crossing("impact_g", felt.impact.peak_g, limits.impact_g)
         if not self._earlier(felt.at_s) and (witnesses := self._witnesses(felt.at_s, now)):
-            return next(
-                filter(None, (w.reconsider(felt.at_s, trigger, now, level, limits) for w in witnesses)), None
-            )
+            return next(filter(None, (w.reconsider(felt.at_s, trigger, now, level, limits) for w in witnesses)), None)
         kind, limit = (
-            (EventKind.FALL, FALL_GRADE)
-            if felt.grade >= FALL_GRADE
-            else (EventKind.NEAR_FALL, NEAR_FALL_GRADE)
+            (EventKind.FALL, FALL_GRADE) if felt.grade >= FALL_GRADE else (EventKind.NEAR_FALL, NEAR_FALL_GRADE)
         )
         evidence = Evidence(
             summary=felt.summary + ("" if self._earlier(felt.at_s) else " The resident was not in view."),

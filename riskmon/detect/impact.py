@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from riskmon.accel import RATE_HZ, Window
+from riskmon.accel import G_MPS2, RATE_HZ, Window
 from riskmon.samples import Floats
 from riskmon.signals import angle_deg, running_mean, unit
 
@@ -75,8 +75,8 @@ def describe_impact(window: Window, at_s: float) -> Impact:
         after=after,
         capped_g=float(weight[landing].max()),
         lightest_g=float(running_mean(weight, 11)[falling].min()),
-        dropping_mps=float(9.81 * np.maximum(1 - weight[falling], 0).sum() / RATE_HZ),
-        stopping_mps=float(9.81 * np.maximum(weight[landing] - 1, 0).sum() / RATE_HZ),
+        dropping_mps=float(G_MPS2 * np.maximum(1 - weight[falling], 0).sum() / RATE_HZ),
+        stopping_mps=float(G_MPS2 * np.maximum(weight[landing] - 1, 0).sum() / RATE_HZ),
         sideways_g=float(np.linalg.norm(np.cross(smooth[landing], up), axis=1).max()),
         jolt_g=float(np.linalg.norm(smooth[landing][10:] - smooth[landing][:-10], axis=1).max()),
         turn_deg=angle_deg(before, after),

@@ -145,9 +145,7 @@ def vanished(readings: Readings, limits: Sensitivity) -> Suspicion | None:
 def _fast_descent(now: Reading, drop_m: float, limits: Sensitivity) -> tuple[Crossing, ...]:
     if now.descent_mps < limits.fast_mps or drop_m < STUMBLE_DROP_M:
         return ()
-    return Crossing("descent_mps", now.descent_mps, limits.fast_mps), Crossing(
-        "drop_m", drop_m, STUMBLE_DROP_M
-    )
+    return Crossing("descent_mps", now.descent_mps, limits.fast_mps), Crossing("drop_m", drop_m, STUMBLE_DROP_M)
 
 
 def _suspect(by: Process | None, *crossed: Crossing) -> Suspicion:

@@ -27,14 +27,8 @@ class Sensitivity:
 
 PRESETS: Mapping[RiskLevel, Sensitivity] = MappingProxyType(
     {
-        RiskLevel.LOW: Sensitivity(
-            drop_m=0.4, within_s=1.5, fast_mps=1.3, confirm_s=1.3, grace_s=15, impact_g=1.7
-        ),
-        RiskLevel.MODERATE: Sensitivity(
-            drop_m=0.35, within_s=2, fast_mps=1.0, confirm_s=1.0, grace_s=5, impact_g=1.4
-        ),
-        RiskLevel.HIGH: Sensitivity(
-            drop_m=0.3, within_s=4, fast_mps=0.5, confirm_s=0.8, grace_s=3, impact_g=1.3
-        ),
+        RiskLevel.LOW: Sensitivity(drop_m=0.4, within_s=1.5, fast_mps=1.3, confirm_s=1.3, grace_s=15, impact_g=1.7),
+        RiskLevel.MODERATE: Sensitivity(drop_m=0.35, within_s=2, fast_mps=1.0, confirm_s=1.0, grace_s=5, impact_g=1.4),
+        RiskLevel.HIGH: Sensitivity(drop_m=0.3, within_s=4, fast_mps=0.5, confirm_s=0.8, grace_s=3, impact_g=1.3),
     }
 )

@@ -132,9 +132,7 @@ class Watch(Generic[S]):
         verdict = self.subject.judge(start_s, now, episode.level, episode.limits)
         if verdict.kind is not EventKind.FALL and verdict.may_be_down and self.is_lost(now):
             evidence = _evidence(verdict, episode.suspicion)
-            self.down.vanished(
-                verdict.at_s, replace(evidence, summary="Last seen going down, and not seen up since.")
-            )
+            self.down.vanished(verdict.at_s, replace(evidence, summary="Last seen going down, and not seen up since."))
         return self._event(verdict, episode.suspicion, now, episode.level)
 
     def _event(self, verdict: Verdict, suspicion: Suspicion, now: float, level: RiskLevel) -> Event | None:
@@ -146,6 +144,4 @@ class Watch(Generic[S]):
 
 
 def _evidence(verdict: Verdict, suspicion: Suspicion) -> Evidence:
-    return replace(
-        verdict.evidence, path=suspicion.path, crossed=suspicion.crossed + verdict.evidence.crossed
-    )
+    return replace(verdict.evidence, path=suspicion.path, crossed=suspicion.crossed + verdict.evidence.crossed)

@@ -48,9 +48,7 @@ class Felt:
         }
 
 
-def grade_impact(
-    impact: Impact, at_s: float, axes: BodyAxes | None, verifier: Verifier, *, glimpsed: bool
-) -> Felt:
+def grade_impact(impact: Impact, at_s: float, axes: BodyAxes | None, verifier: Verifier, *, glimpsed: bool) -> Felt:
     """`glimpsed`: a tracker had just lost someone who was starting to go down from standing."""
     topple, opinion = grade_topple(impact.before, impact.after, axes), verifier(impact)
     backed = 1 - (1 - opinion) * (1 - GLIMPSE_WEIGHT * glimpsed)
@@ -72,8 +70,7 @@ class ImpactTrigger:
         for row in over[np.argsort(-size[over], kind="stable")].tolist():
             at_s, peak_g = float(times[row]), float(size[row])
             if not any(
-                abs(t - at_s) < APART_S and other_g >= peak_g
-                for t, other_g, *_ in (*self._pending, *self._judged)
+                abs(t - at_s) < APART_S and other_g >= peak_g for t, other_g, *_ in (*self._pending, *self._judged)
             ):
                 self._pending = [p for p in self._pending[-MAX_PENDING:] if abs(p[0] - at_s) >= APART_S]
                 self._pending.append((at_s, peak_g, now))

@@ -64,9 +64,7 @@ class BoutFinder:
         """Let time pass, and return the stretches of any bout that is now over."""
         times = self._times
         if times and (
-            now - times[-1] > GAP_S
-            or now - times[self._waypoints[-1]] > STALL_S
-            or now - times[0] > LONGEST_S
+            now - times[-1] > GAP_S or now - times[self._waypoints[-1]] > STALL_S or now - times[0] > LONGEST_S
         ):
             return self._close(floor)
         return []

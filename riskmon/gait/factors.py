@@ -49,9 +49,7 @@ def risk_score(measures: Mapping[str, float | None]) -> float:
 
 def causes(measures: Mapping[str, float | None]) -> list[str]:
     """The factors that matter in plain words, weightiest first."""
-    shares = sorted(
-        ((factor.share(measures[factor.measure]), factor) for factor in FACTORS), key=lambda s: -s[0]
-    )
+    shares = sorted(((factor.share(measures[factor.measure]), factor) for factor in FACTORS), key=lambda s: -s[0])
     return [factor.words.format(measures[factor.measure]) for share, factor in shares if share >= 0.08]
 
 

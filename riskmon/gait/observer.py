@@ -115,21 +115,14 @@ class GaitObserver:
             return []
         found: list[Observation] = []
         rise = mover.rises.see(now, hip_m, shoulder_m)
-        if (
-            rise
-            and alone
-            and rise.quality >= GOOD_QUALITY
-            and self._ownership.is_resident(body_size_m(limbs))
-        ):
+        if rise and alone and rise.quality >= GOOD_QUALITY and self._ownership.is_resident(body_size_m(limbs)):
             found.append(rise)
         # People lean to lie down, and spread their arms to dress, so only an upright walker counts.
         if mover.bouts.walking and hip_m > UPRIGHT_HIP_M:
             shoulders, hips, _, _, wrists = floor.level(limbs)
             across = (shoulders[0] - shoulders[1] + hips[0] - hips[1]) * [1, 0, 1]
             across /= math.hypot(*across) or 1
-            lean_deg = math.degrees(
-                math.atan2((shoulders - hips).sum(axis=0) @ across / 2, shoulder_m - hip_m)
-            )
+            lean_deg = math.degrees(math.atan2((shoulders - hips).sum(axis=0) @ across / 2, shoulder_m - hip_m))
             spread_m = abs(float((wrists[0] - wrists[1]) @ across))
             if jump := mover.balance.see(now, lean_deg, spread_m, self._usual_sway_deg, self._usual_spread_m):
                 if self.unsteady is None or self.unsteady.level(now) is not RiskLevel.HIGH:

@@ -42,9 +42,7 @@ def summarise(walks: Sequence[Walk]) -> GaitSummary | None:
     def typical(name: str) -> float:
         return abs(float(median(getattr(walk, name) for walk in walks)))
 
-    measures = {
-        factor.measure: _median(getattr(walk, factor.measure) for walk in walks) for factor in FACTORS
-    }
+    measures = {factor.measure: _median(getattr(walk, factor.measure) for walk in walks) for factor in FACTORS}
     side, votes = Counter(walk.weaker_side for walk in walks).most_common(1)[0]
     return GaitSummary(
         walks=len(walks),

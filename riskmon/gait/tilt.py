@@ -36,9 +36,7 @@ class Tilt:
     lean: Lean
 
 
-def tilt_model(
-    tilt_deg: tuple[float, float, float], change_deg: tuple[float, float, float]
-) -> IntervalMamdani:
+def tilt_model(tilt_deg: tuple[float, float, float], change_deg: tuple[float, float, float]) -> IntervalMamdani:
     """Each input is small up to its first number and large from its second, give or take its third."""
 
     def small_and_large(full: float, none: float, doubt: float) -> dict[str, IntervalSet]:

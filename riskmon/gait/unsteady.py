@@ -23,13 +23,7 @@ class Unsteady:
     def level(self, now: float) -> RiskLevel:
         """The least that the risk level may be: high at once, then moderate, then no longer raised."""
         age_s = now - self.at_s
-        return (
-            RiskLevel.HIGH
-            if age_s < HIGH_FOR_S
-            else RiskLevel.MODERATE
-            if age_s < RAISED_FOR_S
-            else RiskLevel.LOW
-        )
+        return RiskLevel.HIGH if age_s < HIGH_FOR_S else RiskLevel.MODERATE if age_s < RAISED_FOR_S else RiskLevel.LOW
 
 
 class Balance:
@@ -51,7 +45,5 @@ class Balance:
         if (sway_deg := leans[-2] - leans[1]) > usual_sway_deg + SWAY_JUMP_DEG:
             return Unsteady(t, f"The trunk swayed {sway_deg:.0f}°, against a usual {usual_sway_deg:.0f}°")
         if spreads[-2] > usual_spread_m + SPREAD_JUMP_M:
-            return Unsteady(
-                t, f"The arms spread to {spreads[-2]:.2f} m, against a usual {usual_spread_m:.2f} m"
-            )
+            return Unsteady(t, f"The arms spread to {spreads[-2]:.2f} m, against a usual {usual_spread_m:.2f} m")
         return None

@@ -109,9 +109,7 @@ def measure_walk(stretch: Stretch) -> Walk | None:
     step_times = np.diff([_strike_s(grid[phase], left_ahead[phase]) for phase in phases[:-1]])
     skip = int(len(step_times) > 3)  # The first swing may have been from rest, so it is used only if needed.
     left_s, right_s = _by_side(step_times[skip:], standing[2 + skip])
-    lifts = [
-        _lift_m(ankles[p, 1 - foot, UPWARD]) for p, foot in zip(phases[1:-1], standing[1:-1], strict=True)
-    ]
+    lifts = [_lift_m(ankles[p, 1 - foot, UPWARD]) for p, foot in zip(phases[1:-1], standing[1:-1], strict=True)]
     left_lift_m, right_lift_m = _by_side(np.array(lifts), standing[2])
 
     stride_m, stride_s = left_m + right_m, left_s + right_s

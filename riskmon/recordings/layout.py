@@ -73,8 +73,7 @@ def _check_key(key: _Key, array: Array, rows: int, where: object) -> None:
 
 def _fits(array: Array, shape: _Shape) -> bool:
     return array.ndim == len(shape) and all(
-        size > 0 if isinstance(wanted, str) else size == wanted
-        for size, wanted in zip(array.shape, shape, strict=True)
+        size > 0 if isinstance(wanted, str) else size == wanted for size, wanted in zip(array.shape, shape, strict=True)
     )
 
 

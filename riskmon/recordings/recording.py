@@ -54,12 +54,7 @@ class Recording:
         return heapq.merge(*streams, key=attrgetter("t"))
 
     def _depth_frames(self) -> Iterator[DepthFrame]:
-        if (
-            self.depth_t is None
-            or self.depth is None
-            or self.depth_scale_m is None
-            or self.intrinsics is None
-        ):
+        if self.depth_t is None or self.depth is None or self.depth_scale_m is None or self.intrinsics is None:
             return
         scale_m, intrinsics = float(self.depth_scale_m.item()), tuple(self.intrinsics.tolist())
         for row in np.argsort(self.depth_t, kind="stable"):

@@ -1,9 +1,14 @@
 """Where a room's samples come from."""
 
+import time
 from collections.abc import Iterator
 from typing import Protocol
 
 from riskmon.samples import Sample
+
+clock = time.perf_counter
+"""What live samples are stamped with. It never steps, is the same in every process, and unlike
+`time.monotonic` is finer than a frame on Windows."""
 
 
 class Sensor(Protocol):

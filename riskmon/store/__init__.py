@@ -1,14 +1,18 @@
 """Everything that riskmon keeps, in one SQLite file."""
 
 from pathlib import Path
+from typing import assert_never
 
+from riskmon.messages import Entry, Incident, Measured, Message, Watched
 from riskmon.store.alerts import Alert, Alerts, AlertState
-from riskmon.store.connection import Connection
+from riskmon.store.connection import Connection, StoreError
+from riskmon.store.deliveries import Deliveries
 from riskmon.store.gait import Gait
 from riskmon.store.residents import Residents
+from riskmon.store.rooms import Pause, Rooms
 from riskmon.store.standings import Standings
 
-__all__ = ["Alert", "AlertState", "Store"]
+__all__ = ["Alert", "AlertState", "Pause", "Store", "StoreError"]
 
 
 class Store(Connection):
@@ -20,3 +24,22 @@ class Store(Connection):
         self.gait = Gait(self)
         self.standings = Standings(self)
         self.alerts = Alerts(self)
+        self.deliveries = Deliveries(self)
+        self.rooms = Rooms(self)
+
+    def file(self, message: Message) -> None:
+        """Measures of someone who has been erased meanwhile are let go."""
+        with self.writing():
+            match message:
+                case Incident():
+                    self.alerts.add(message)
+                case Entry():
+                    self.alerts.enter(message)
+                case Measured() | Watched() if message.resident_id and not self.residents.find(message.resident_id):
+                    pass
+                case Measured():
+                    self.gait.add(message.resident_id, message.at, message.what)
+                case Watched():
+                    self.rooms.add_watched(message)
+                case _:
+                    assert_never(message)

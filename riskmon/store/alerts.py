@@ -1,29 +1,25 @@
-"""Events, their alerts and the deliveries of those."""
+"""Incidents, and the history of each alert from raised through accepted to resolved."""
 
 import json
-import uuid
-from collections.abc import Collection
-from dataclasses import asdict, dataclass
-from datetime import datetime, timedelta
+from collections import defaultdict
+from dataclasses import asdict, dataclass, fields
+from datetime import datetime
 from enum import StrEnum
-from typing import Any
 
-from sqlite_utils import Database
+from pydantic import TypeAdapter
 
-from riskmon.events import Crossing, Event, EventKind, Evidence, Process
-from riskmon.levels import RiskLevel
-from riskmon.residents import Resident
-from riskmon.store.connection import Tables, stamp
-from riskmon.store.residents import Residents
+from riskmon.errors import InputError
+from riskmon.messages import Action, Entry, Incident, Kind, Outcome
+from riskmon.store.connection import Row, Tables, moment
 
-_ALERTS = """
-    select alerts.*, happened_at, risk_level, evidence,
-           resident_id, residents.name as resident_name, residents.room as resident_room,
-           (select count(sent_at) from deliveries where alert_id = alerts.id) as sent,
-           (select count(*) - count(sent_at) from deliveries where alert_id = alerts.id) as unsent
-    from alerts
-    join events on events.id = event_id
-    left join residents on residents.id = resident_id
+_INCIDENT, _ENTRY = TypeAdapter(Incident), TypeAdapter(Entry)
+_COLUMNS = ", ".join(f"incidents.{field.name}" for field in fields(Incident) if field.name != "type")
+_SELECT = f"""
+    select {_COLUMNS}, state, outcome, round, due_at, residents.name as resident_name,
+           (select count(distinct channel) from deliveries
+            where alert_id = incidents.id and sent_at not null) as sent,
+           (select count(*) from deliveries where alert_id = incidents.id and sent_at is null) as unsent
+    from incidents left join residents on residents.id = resident_id
 """
 
 
@@ -31,125 +27,115 @@ class AlertState(StrEnum):
     """Where an alert stands with the staff. Whether it has been delivered is tracked apart."""
 
     RAISED = "raised"
+    ACCEPTED = "accepted"
+    RESOLVED = "resolved"
 
 
 @dataclass(frozen=True, slots=True)
 class Alert:
-    """A call for a nurse. `resident` is whoever had the room when it was raised, if anyone did.
+    """An incident with all that has come of it. A near fall has no state."""
 
-    `sent` counts the channels that have taken it, and `unsent` those that it is still owed to.
-    """
+    incident: Incident
+    resident_name: str | None = None
+    state: AlertState | None = AlertState.RAISED
+    outcome: Outcome | None = None
+    history: tuple[Entry, ...] = ()
+    round: int = 0
+    """How many times it has been sent out while nobody had accepted it."""
+    due_at: datetime | None = None
+    sent: int = 0
+    unsent: int = 0
 
-    id: str
-    kind: EventKind
-    state: AlertState
-    room: str
-    resident: Resident | None
-    happened_at: datetime
-    raised_at: datetime
-    risk_level: RiskLevel
-    evidence: Evidence
-    sent: int
-    unsent: int
+    @property
+    def id(self) -> str:
+        return self.incident.id
+
+    def first(self, action: Action) -> Entry | None:
+        return next((entry for entry in self.history if entry.action is action), None)
 
 
 class Alerts(Tables):
-    def record(self, event: Event, room: str, raised_at: datetime, channels: Collection[str]) -> str | None:
-        """Store an event and, if it calls a nurse, an alert owed to each channel. Returns the alert's id."""
-        event_id, alert_id = str(uuid.uuid4()), str(uuid.uuid4())
-        with self.db.writing() as db:
-            resident = Residents(self.db).in_room(room)
-            db.table("events").insert(
-                {
-                    "id": event_id,
-                    "kind": event.kind.value,
-                    "room": room,
-                    "resident_id": resident.id if resident else None,
-                    "happened_at": stamp(raised_at - timedelta(seconds=event.raised_s - event.at_s)),
-                    "risk_level": event.risk_level.value,
-                    "evidence": json.dumps(asdict(event.evidence), default=float),
-                }
-            )
-            if not event.kind.alerts:
-                return None
-            db.table("alerts").insert(
-                {
-                    "id": alert_id,
-                    "event_id": event_id,
-                    "kind": event.kind.value,
-                    "room": room,
-                    "state": AlertState.RAISED.value,
-                    "raised_at": stamp(raised_at),
-                }
-            )
-            _owe(db, alert_id, channels)
-        return alert_id
+    def add(self, incident: Incident) -> bool:
+        """Returns whether it is new. An alert is due to be sent at once."""
+        row = asdict(incident)
+        del row["type"]
+        row["evidence"] = row["evidence"] and json.dumps(row["evidence"], default=float)
+        if incident.kind is not Kind.NEAR_FALL:
+            row |= {"state": AlertState.RAISED, "due_at": incident.raised_at}
+        with self.db.writing():
+            if not self.db.rows("select 1 from residents where id = ?", incident.resident_id):
+                row["resident_id"] = None  # Erased, or unknown here. The alert matters more than the name.
+            is_new = self.db.put("incidents", row)
+            self._settle(incident.id)
+        return is_new
+
+    def enter(self, entry: Entry) -> bool:
+        row = asdict(entry)
+        del row["type"]
+        with self.db.writing():
+            is_new = self.db.put("entries", row)
+            self._settle(entry.alert_id)
+        return is_new
+
+    def reschedule(self, alert_id: str, round: int, due_at: datetime | None) -> None:
+        self.db.execute("update incidents set round = ?, due_at = ? where id = ?", round, due_at, alert_id)
+
+    def get(self, alert_id: str) -> Alert:
+        """By its id, or by as much of the start of it as only one alert has."""
+        found = self._where("incidents.id >= ? and incidents.id < ?", alert_id, alert_id + "\uffff") if alert_id else []
+        if len(found) != 1 or found[0].state is None:
+            cause = "is the start of several ids" if len(found) > 1 else "does not exist"
+            raise InputError(f"alert {alert_id!r}", cause, "Take its id from `riskmon alerts`.")
+        return found[0]
 
     def all(self) -> list[Alert]:
         """Every alert, oldest first."""
-        with self.db.reading() as db:
-            return [_alert(row) for row in db.query(f"{_ALERTS} order by raised_at, alerts.rowid")]
+        return self._where("state not null")
 
-    def next_unsent(self, channel: str) -> Alert | None:
-        """The least-tried alert owed to a channel, so that one it keeps refusing holds up no other."""
-        owed = "select alert_id from deliveries where channel = ? and sent_at is null order by attempts, id"
-        with self.db.reading() as db:
-            rows = list(db.query(f"{_ALERTS} where alerts.id = ({owed} limit 1)", [channel]))
-        return _alert(rows[0]) if rows else None
+    def open(self) -> list[Alert]:
+        return self._where("state in ('raised', 'accepted')")
 
-    def record_attempt(self, alert_id: str, channel: str, *, sent_at: datetime | None) -> None:
-        """Count one try at a delivery. With no `sent_at` it failed, and is still owed."""
-        with self.db.writing() as db:
-            db.execute(
-                "update deliveries set attempts = attempts + 1, sent_at = ?"
-                " where alert_id = ? and channel = ?",
-                [stamp(sent_at) if sent_at else None, alert_id, channel],
-            )
-
-    def redirect_unsent(self, channels: Collection[str]) -> None:
-        """Owe to these channels whatever is owed to others, so that correcting a URL strands no alert."""
-        if not channels:
-            return
-        with self.db.writing() as db:
-            for delivery in list(db.query("select * from deliveries where sent_at is null order by id")):
-                if delivery["channel"] not in channels:
-                    _owe(db, delivery["alert_id"], channels)
-                    db.table("deliveries").delete(delivery["id"])
+    def of_resident(self, resident_id: str, start: datetime, end: datetime) -> list[Alert]:
+        """With their near falls."""
+        return self._where("resident_id = ? and happened_at >= ? and happened_at < ?", resident_id, start, end)
 
     def falls(self, resident_id: str, start: datetime, end: datetime) -> list[datetime]:
-        span = "resident_id = ? and happened_at >= ? and happened_at < ?"
+        """What a nurse confirmed as a fall, and what was raised as one and is not resolved yet."""
         rows = self.db.rows(
-            f"select happened_at from events where kind = 'fall' and {span}", resident_id, start, end
+            "select happened_at from incidents where resident_id = ? and happened_at >= ? and happened_at < ?"
+            " and (outcome in (?, ?) or (kind = 'fall' and outcome is null))",
+            *(resident_id, start, end, Outcome.INJURY, Outcome.NO_INJURY),
         )
-        return [datetime.fromisoformat(row["happened_at"]) for row in rows]
+        return [moment(row["happened_at"]) for row in rows]
+
+    def _settle(self, alert_id: str) -> None:
+        """The state follows from the history, whatever order that arrived in, and never goes back."""
+        entries = self.db.rows("select action, outcome from entries where alert_id = ? order by at, id", alert_id)
+        outcomes = [entry["outcome"] for entry in entries if entry["action"] == Action.RESOLVED]
+        if outcomes:
+            change = "state = 'resolved', outcome = ?, due_at = null"
+            self.db.execute(f"update incidents set {change} where id = ? and state not null", outcomes[0], alert_id)
+        elif any(entry["action"] == Action.ACCEPTED for entry in entries):
+            self.db.execute("update incidents set state = 'accepted' where id = ? and state = 'raised'", alert_id)
+
+    def _where(self, condition: str, *values: object) -> list[Alert]:
+        rows = self.db.rows(f"{_SELECT} where {condition} order by raised_at, incidents.rowid", *values)
+        histories = defaultdict(list)
+        chosen = "select * from entries where alert_id in (select value from json_each(?)) order by at, rowid"
+        for entry in self.db.rows(chosen, json.dumps([row["id"] for row in rows])) if rows else ():
+            histories[entry["alert_id"]].append(_ENTRY.validate_python(entry))
+        return [_alert(row, tuple(histories[row["id"]])) for row in rows]
 
 
-def _owe(db: Database, alert_id: str, channels: Collection[str]) -> None:
-    for channel in channels:
-        db.table("deliveries").insert({"alert_id": alert_id, "channel": channel}, ignore=True)
-
-
-def _alert(row: dict[str, Any]) -> Alert:
-    evidence = json.loads(row["evidence"])
-    resident_id = row["resident_id"]
+def _alert(row: Row, history: tuple[Entry, ...]) -> Alert:
     return Alert(
-        id=row["id"],
-        kind=EventKind(row["kind"]),
-        state=AlertState(row["state"]),
-        room=row["room"],
-        resident=Resident(id=resident_id, name=row["resident_name"], room=row["resident_room"])
-        if resident_id
-        else None,
-        happened_at=datetime.fromisoformat(row["happened_at"]),
-        raised_at=datetime.fromisoformat(row["raised_at"]),
-        risk_level=RiskLevel(row["risk_level"]),
-        evidence=Evidence(
-            summary=evidence["summary"],
-            path=tuple(map(Process, evidence["path"])),
-            measured=evidence["measured"],
-            crossed=tuple(Crossing(**crossing) for crossing in evidence["crossed"]),
-            sensors=tuple(evidence["sensors"]),
-        ),
+        incident=_INCIDENT.validate_python(row | {"evidence": json.loads(row["evidence"] or "null")}),
+        resident_name=row["resident_name"],
+        state=row["state"] and AlertState(row["state"]),
+        outcome=row["outcome"] and Outcome(row["outcome"]),
+        history=history,
+        round=row["round"],
+        due_at=row["due_at"] and moment(row["due_at"]),
         sent=row["sent"],
         unsent=row["unsent"],
     )

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, TypeAlias
+from weakref import WeakSet
 
 from sqlite_utils import Database
 
@@ -22,15 +23,13 @@ class StoreError(InputError):
 
 
 class Connection:
+    """Each thread gets a connection of its own, so that a long read never keeps an alert waiting."""
+
     def __init__(self, path: Path) -> None:
         self.path = path
-        self._lock = threading.RLock()
-        try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            self._db = Database(sqlite3.connect(path, check_same_thread=False))
-        except (OSError, sqlite3.Error) as error:
-            fix = "Set data_dir to a folder that you may write to."
-            raise StoreError(path, f"cannot be opened ({error})", fix) from None
+        self._own = threading.local()
+        self._all: WeakSet[Database] = WeakSet()
+        self._turn = threading.RLock()  # Fairer and quicker than SQLite's way of sleeping until it is free.
         try:
             self._prepare()
         except BaseException:
@@ -38,17 +37,37 @@ class Connection:
             raise
 
     def close(self) -> None:
-        with self._lock:
-            self._db.close()
+        with self._turn:
+            for db in list(self._all):
+                db.close()
+
+    @property
+    def _db(self) -> Database:
+        db: Database | None = getattr(self._own, "db", None)
+        if db is None:
+            try:
+                self.path.parent.mkdir(parents=True, exist_ok=True)
+                db = Database(sqlite3.connect(self.path, check_same_thread=False))
+            except (OSError, sqlite3.Error) as error:
+                fix = "Set data_dir to a folder that you may write to."
+                raise StoreError(self.path, f"cannot be opened ({error})", fix) from None
+            self._all.add(db)
+            db.execute("pragma foreign_keys = on")
+            db.execute("pragma synchronous = full")  # A stored alert must outlive a power cut.
+            db.execute("pragma secure_delete = on")
+            self._own.db = db
+        return db
 
     def rows(self, sql: str, *values: object) -> list[Row]:
         with self.reading() as db:
-            return list(db.query(sql, [stamp(v) if isinstance(v, datetime) else v for v in values]))
+            cursor = db.conn.execute(sql, _spelt(values))
+            names = [column[0] for column in cursor.description]
+            return [dict(zip(names, row, strict=True)) for row in cursor]
 
     def execute(self, sql: str, *values: object) -> int:
         """Returns the number of rows changed."""
         with self.writing() as db:
-            return db.execute(sql, [stamp(v) if isinstance(v, datetime) else v for v in values]).rowcount
+            return db.conn.execute(sql, _spelt(values)).rowcount
 
     def put(self, table: str, row: Row, *, replace: bool = False) -> bool:
         """Insert a row. One with the same key is kept unless `replace`. Returns whether anything changed."""
@@ -56,31 +75,26 @@ class Connection:
         changes = ", ".join(f'"{name}" = excluded."{name}"' for name in row)
         conflict = f"do update set {changes}" if replace else "do nothing"
         return bool(
-            self.execute(
-                f"insert into {table} ({columns}) values ({marks}) on conflict {conflict}", *row.values()
-            )
+            self.execute(f"insert into {table} ({columns}) values ({marks}) on conflict {conflict}", *row.values())
         )
 
     @contextmanager
     def reading(self) -> Iterator[Database]:
-        with self._lock:
-            try:
-                yield self._db
-            except sqlite3.OperationalError as error:
-                fix = (
-                    "Check that the disk has room and is writable, and that no other program holds the file."
-                )
-                raise StoreError(self.path, f"cannot be used ({error})", fix) from None
-            except (sqlite3.IntegrityError, sqlite3.ProgrammingError):
-                raise  # Our mistake, not the file's.
-            except sqlite3.DatabaseError as error:
-                fix = "Restore it from a backup, or move it aside to start an empty one."
-                raise StoreError(self.path, f"is damaged ({error})", fix) from None
+        try:
+            yield self._db
+        except sqlite3.OperationalError as error:
+            fix = "Check that the disk has room and is writable, and that no other program holds the file."
+            raise StoreError(self.path, f"cannot be used ({error})", fix) from None
+        except (sqlite3.IntegrityError, sqlite3.ProgrammingError):
+            raise  # Our mistake, not the file's.
+        except sqlite3.DatabaseError as error:
+            fix = "Restore it from a backup, or move it aside to start an empty one."
+            raise StoreError(self.path, f"is damaged ({error})", fix) from None
 
     @contextmanager
     def writing(self) -> Iterator[Database]:
         """All or nothing. One inside another is part of the outer one."""
-        with self.reading() as db:
+        with self._turn, self.reading() as db:
             if db.conn.in_transaction:
                 yield db
                 return
@@ -102,8 +116,6 @@ class Connection:
                 fix = "Upgrade riskmon, or set data_dir to another folder."
                 raise InputError(self.path, "was written by a newer version of riskmon", fix)
             db.enable_wal()
-            db.execute("pragma foreign_keys = on")
-            db.execute("pragma synchronous = full")  # A stored alert must outlive a power cut.
             if migrations.pending(db):
                 with self.writing():
                     migrations.apply(db)
@@ -114,6 +126,10 @@ class Tables:
     """The reads and writes of one subject."""
 
     db: Connection
+
+
+def _spelt(values: tuple[object, ...]) -> list[object]:
+    return [stamp(value) if isinstance(value, datetime) else value for value in values]
 
 
 def stamp(moment: datetime) -> str:

@@ -24,9 +24,7 @@ class Gait(Tables):
 
     def walks(self, resident_id: str, start: datetime, end: datetime) -> list[Walk]:
         """With `at_s` in seconds since 1970."""
-        return [
-            _walk(row) for row in self.db.rows(f"select * from walks where {_SPAN}", resident_id, start, end)
-        ]
+        return [_walk(row) for row in self.db.rows(f"select * from walks where {_SPAN}", resident_id, start, end)]
 
     def rises(self, resident_id: str, start: datetime, end: datetime) -> list[Rise]:
         rows = self.db.rows(f"select * from rises where {_SPAN}", resident_id, start, end)
@@ -36,6 +34,11 @@ class Gait(Tables):
         columns = "at, source, steps, tilt_deg, change_deg, grade, lean"
         rows = self.db.rows(f"select {columns} from tilts where {_SPAN}", resident_id, start, end)
         return [Tilt(moment(row.pop("at")).timestamp(), lean=Lean(row.pop("lean")), **row) for row in rows]
+
+    def latest(self, resident_id: str) -> list[Row]:
+        """Something that changes whenever a walk is added."""
+        newest = "select max(at) as at from {} where resident_id = ?1"
+        return self.db.rows(f"{newest.format('walks')} union all {newest.format('tilts')}", resident_id)
 
     def speeds(self, resident_id: str, start: datetime, end: datetime) -> list[tuple[datetime, float]]:
         rows = self.db.rows(f"select at, speed_mps from walks where {_SPAN}", resident_id, start, end)

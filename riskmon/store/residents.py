@@ -23,9 +23,7 @@ class Residents(Tables):
                     )
                 db.table("residents").update(occupant.id, {"room": None})
             profile = resident.model_dump_json(exclude=_COLUMNS, exclude_defaults=True)
-            db.table("residents").upsert(
-                resident.model_dump(include=_COLUMNS) | {"profile": profile}, pk="id"
-            )
+            db.table("residents").upsert(resident.model_dump(include=_COLUMNS) | {"profile": profile}, pk="id")
 
     def find(self, resident_id: str) -> Resident | None:
         return next(map(_resident, self.db.rows("select * from residents where id = ?", resident_id)), None)
@@ -33,9 +31,7 @@ class Residents(Tables):
     def get(self, resident_id: str) -> Resident:
         if resident := self.find(resident_id):
             return resident
-        raise InputError(
-            f"resident {resident_id!r}", "is not enrolled", "See `riskmon residents` for the ids."
-        )
+        raise InputError(f"resident {resident_id!r}", "is not enrolled", "See `riskmon residents` for the ids.")
 
     def in_room(self, room: str) -> Resident | None:
         return next(map(_resident, self.db.rows("select * from residents where room = ?", room)), None)

@@ -1,115 +1,75 @@
 """The tables, as migrations. A released step is never edited: add another below it.
 
-Times are ISO 8601 text in UTC, which sorts in time order. Events and alerts have UUIDs, so that those of
-different rooms can be put together without clashing.
+Times are ISO 8601 text in UTC, which sorts in time order. Incidents have UUIDs, so that those of different
+rooms can be put together without clashing.
 """
-
-from collections.abc import Mapping
 
 from sqlite_utils import Database, Migrations
 
 migrations = Migrations("riskmon")
 
+_RESIDENT = "resident_id text not null references residents (id) on delete cascade, at text not null"
+
+
+def _create(db: Database, **tables: str) -> None:
+    for name, columns in tables.items():
+        db.execute(f"create table {name} ({columns})")
+
 
 @migrations()
 def create_residents(db: Database) -> None:
-    residents = db.create_table(
-        "residents", {"id": str, "name": str, "room": str}, pk="id", not_null=["name"]
-    )
-    residents.create_index(["room"], unique=True)
-
-
-@migrations()
-def create_events(db: Database) -> None:
-    events = db.create_table(
-        "events",
-        {
-            "id": str,
-            "kind": str,
-            "room": str,
-            "resident_id": str,
-            "happened_at": str,
-            "risk_level": str,
-            "evidence": str,
-        },
-        pk="id",
-        not_null=["kind", "room", "happened_at", "risk_level", "evidence"],
-        foreign_keys=[("resident_id", "residents", "id")],
-    )
-    events.create_index(["resident_id", "happened_at"])
-
-
-@migrations()
-def create_alerts(db: Database) -> None:
-    db.create_table(
-        "alerts",
-        {"id": str, "event_id": str, "kind": str, "room": str, "state": str, "raised_at": str},
-        pk="id",
-        not_null=["kind", "room", "state", "raised_at"],
-        foreign_keys=[("event_id", "events", "id")],
-    )
-
-
-@migrations()
-def create_deliveries(db: Database) -> None:
-    deliveries = db.create_table(
-        "deliveries",
-        {"id": int, "alert_id": str, "channel": str, "attempts": int, "sent_at": str},
-        pk="id",
-        not_null=["alert_id", "channel", "attempts"],
-        defaults={"attempts": 0},
-        foreign_keys=[("alert_id", "alerts", "id")],
-    )
-    deliveries.create_index(["alert_id", "channel"], unique=True)
-    deliveries.create_index(["channel", "sent_at"])
-
-
-@migrations()
-def add_profiles(db: Database) -> None:
-    db.table("residents").add_column("profile", str, not_null_default="{}")
+    _create(db, residents="id text primary key, name text not null, room text unique, profile text not null")
 
 
 @migrations()
 def create_gait(db: Database) -> None:
-    measures = (
-        "speed_mps cadence_spm stride_length_m left_step_m right_step_m step_asymmetry step_time_asymmetry "
-        "step_width_m foot_lift_m foot_lift_gap_m trunk_sway_deg trunk_pitch_deg arm_spread_m body_m"
+    _create(
+        db,
+        walks=f"""{_RESIDENT}, duration_s real, quality real, speed_mps real, cadence_spm real,
+            stride_length_m real, left_step_m real, right_step_m real, step_asymmetry real,
+            step_time_asymmetry real, weaker_side text, step_times_s text, step_width_m real,
+            foot_lift_m real, foot_lift_gap_m real, trunk_sway_deg real, trunk_pitch_deg real, lean_deg real,
+            lean_change_deg real, arm_spread_m real, body_m real, primary key (resident_id, at)""",
+        tilts=f"""{_RESIDENT}, source text, steps integer, tilt_deg real, change_deg real, grade real,
+            lean text, primary key (resident_id, at)""",
+        rises=f"{_RESIDENT}, duration_s real, quality real, primary key (resident_id, at)",
+        standings=f"{_RESIDENT}, standing text, usual text, usual_since text, primary key (resident_id)",
+        level_changes=f"id integer primary key, {_RESIDENT}, level text, causes text",
+        notices=f"id integer primary key, {_RESIDENT}, words text",
     )
-    both = {"duration_s": float, "quality": float}
-    walks = both | dict.fromkeys(measures.split(), float) | {"weaker_side": str, "step_times_s": str}
-    _about_a_resident(db, "walks", walks, pk=("resident_id", "at"))
-    _about_a_resident(db, "rises", both, pk=("resident_id", "at"))
 
 
 @migrations()
-def create_standings(db: Database) -> None:
-    _about_a_resident(db, "standings", {"standing": str, "usual": str, "usual_since": str}, pk="resident_id")
-    _about_a_resident(db, "level_changes", {"id": int, "level": str, "causes": str}, pk="id")
-    _about_a_resident(db, "notices", {"id": int, "words": str}, pk="id")
+def create_incidents(db: Database) -> None:
+    _create(
+        db,
+        incidents="""id text primary key, kind text not null, room text not null,
+            resident_id text references residents (id) on delete cascade,
+            happened_at text not null, raised_at text not null, summary text not null,
+            risk_level text, evidence text, fault text,
+            state text, outcome text, round integer not null default 0, due_at text""",
+        # No reference to incidents, since an entry from a room can arrive before its incident does.
+        entries="""id text primary key, alert_id text not null, at text not null, action text not null,
+            "by" text not null, words text not null, outcome text""",
+        deliveries="""id integer primary key,
+            alert_id text not null references incidents (id) on delete cascade,
+            channel text not null, reason text not null, attempts integer not null default 0, sent_at text""",
+    )
+    db.table("incidents").create_index(["state"])
+    db.table("incidents").create_index(["resident_id", "happened_at"])
+    db.table("entries").create_index(["alert_id"])
+    db.table("deliveries").create_index(["alert_id"])
+    db.execute("create unique index owed on deliveries (channel, alert_id) where sent_at is null")
 
 
 @migrations()
-def create_tilts(db: Database) -> None:
-    for column in ("lean_deg", "lean_change_deg"):
-        db.table("walks").add_column(column, float)
-    verdict = {
-        "source": str,
-        "steps": int,
-        "tilt_deg": float,
-        "change_deg": float,
-        "grade": float,
-        "lean": str,
-    }
-    _about_a_resident(db, "tilts", verdict, pk=("resident_id", "at"))
-
-
-def _about_a_resident(
-    db: Database, name: str, columns: Mapping[str, type], pk: str | tuple[str, ...]
-) -> None:
-    db.create_table(
-        name,
-        {"resident_id": str, "at": str, **columns},
-        pk=pk,
-        not_null=["resident_id", "at"],
-        foreign_keys=[("resident_id", "residents", "id")],
+def create_rooms(db: Database) -> None:
+    _create(
+        db,
+        watched="""room text not null, at text not null,
+            resident_id text references residents (id) on delete cascade,
+            watched_s real not null, up_s real not null, primary key (room, at)""",
+        pauses="""id integer primary key, room text not null, at text not null, until text not null,
+            "by" text not null, reason text not null, ended_by text""",
     )
+    db.table("watched").create_index(["resident_id", "at"])

@@ -42,9 +42,7 @@ class Standings(Tables):
 
     def forget_usual(self, resident_id: str, at: datetime) -> None:
         """Learn the resident's size again, from the walks after `at`."""
-        self.db.execute(
-            "update standings set usual = '{}', usual_since = ? where resident_id = ?", at, resident_id
-        )
+        self.db.execute("update standings set usual = '{}', usual_since = ? where resident_id = ?", at, resident_id)
 
     def save(self, resident_id: str, at: datetime, standing: Standing, usual: Usual) -> None:
         """Also notes a change of level, and the start of a decline."""
@@ -52,9 +50,7 @@ class Standings(Tables):
         with self.db.writing():
             before = self.get(resident_id)
             if before is None or before.level is not standing.level:
-                self.db.put(
-                    "level_changes", about | {"level": standing.level, "causes": json.dumps(standing.causes)}
-                )
+                self.db.put("level_changes", about | {"level": standing.level, "causes": json.dumps(standing.causes)})
             if standing.decline and not (before and before.decline):
                 self.db.put("notices", about | {"words": str(standing.decline)})
             state = {

@@ -61,9 +61,7 @@ def fit_all(examples: Examples) -> dict[str, Verifier]:
 def leave_people_out(clips: Sequence[Clip], examples: Examples) -> Iterator[Fold]:
     fold_of = folds(clips)
     for fold in sorted(set(fold_of.values())):
-        others = {
-            name: [e for e in found if fold_of[e.clip.person] != fold] for name, found in examples.items()
-        }
+        others = {name: [e for e in found if fold_of[e.clip.person] != fold] for name, found in examples.items()}
         yield Fold([clip for clip in clips if fold_of[clip.person] == fold], fit_all(others))
 
 

@@ -19,11 +19,7 @@ def examples(clip: Clip, recording: Recording) -> Iterator[tuple[str, Example]]:
     for t, shape in person_shapes(recording):
         if clip.label == "daily":
             yield "lying", Example(clip, shape, False, altered=False)
-        elif (
-            clip.label == "fall"
-            and clip.down_s is not None
-            and not -FALLING_S[0] < t - clip.down_s < FALLING_S[1]
-        ):
+        elif clip.label == "fall" and clip.down_s is not None and not -FALLING_S[0] < t - clip.down_s < FALLING_S[1]:
             yield "lying", Example(clip, shape, t > clip.down_s, altered=False)
 
 

@@ -51,9 +51,7 @@ def fit(examples: Sequence[Example], recipe: Recipe) -> Verifier:
         scale = np.fmax(np.nanstd(values, axis=0), 1e-3)
         inputs, is_fall = standardise(values, mean, scale), [example.is_fall for example in examples]
         if not recipe.units:
-            svm = LinearSVC(C=1 / recipe.penalty, class_weight="balanced", random_state=0).fit(
-                inputs, is_fall
-            )
+            svm = LinearSVC(C=1 / recipe.penalty, class_weight="balanced", random_state=0).fit(inputs, is_fall)
             # Scaled so that the margin, at 1, reads as about 0.95.
             return Verifier(recipe.inputs, mean, scale, np.empty(0), 3 * np.append(svm.coef_, svm.intercept_))
         networks = [

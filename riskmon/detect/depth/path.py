@@ -98,9 +98,7 @@ class DepthDetector:
             # The tracker has found someone. If that is where a shape was down, the skeleton takes over.
             self.watches = [w for w in self.watches if not (w.is_busy and self._tracked_near(w, now))]
         findings = [w.decide(now, level, limits) for w in self.watches if self._closely or w.is_busy]
-        remembered = [
-            w for w in self.watches if now - w.subject.seen_s < (REMEMBER_DOWN_S if w.is_busy else 2)
-        ]
+        remembered = [w for w in self.watches if now - w.subject.seen_s < (REMEMBER_DOWN_S if w.is_busy else 2)]
         self.watches = sorted(remembered, key=lambda watch: watch.is_busy)[-MAX_TRACKS:]
         return [finding for finding in findings if finding]
 
@@ -151,9 +149,7 @@ class DepthDetector:
         if self._method is DepthMethod.SVM:
             verdict = _as_in_2014(verdict, lying if is_person else 0.0, support)
         figure.is_person |= verdict.kind is EventKind.FALL
-        return replace(
-            verdict, may_be_down=is_person and plunged(sinking.last_mps, sinking.top_m - SURFACE_M)
-        )
+        return replace(verdict, may_be_down=is_person and plunged(sinking.last_mps, sinking.top_m - SURFACE_M))
 
 
 def _suddenness(sinking: Sinking) -> float:

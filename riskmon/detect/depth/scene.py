@@ -43,9 +43,7 @@ class Figure:
         self.mask, self.shape, self.seen_s = mask, shape, t
         self.moved_s = t if moved else self.moved_s
         self.tallest_m = max(self.tallest_m, shape.top_m)
-        self.is_person |= shape.area_m2 > PERSON_M2 and (
-            shape.top_m > PERSON_TOP_M or shape.spread_m > LYING_SPREAD_M
-        )
+        self.is_person |= shape.area_m2 > PERSON_M2 and (shape.top_m > PERSON_TOP_M or shape.spread_m > LYING_SPREAD_M)
 
     def is_furniture(self, now: float) -> bool:
         """A door is as tall as a person, so what stands still long joins the room. What lies never does."""
@@ -120,9 +118,7 @@ class Scene:
         things = [part for thing in self.things_in(image) for part in self._parted(thing, image, stirred)]
         for mask in things:
             shape = measure_shape(image, mask, self.lens, floor)
-            near = [
-                f for f in free if (f.mask & mask).any() or math.dist(f.shape.place, shape.place) < REACH_M
-            ]
+            near = [f for f in free if (f.mask & mask).any() or math.dist(f.shape.place, shape.place) < REACH_M]
             figure = max(near, key=lambda f: ((f.mask & mask).sum(), f.is_person), default=None)
             if figure is None:
                 self.figures.append(figure := Figure(mask, shape, t, t))

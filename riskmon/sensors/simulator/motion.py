@@ -136,9 +136,7 @@ class _Actor:
             case _:
                 assert_never(action)
 
-    def _lower(
-        self, posture: Posture, keys: list[Pose], duration_s: float, shares: list[float] | None = None
-    ) -> None:
+    def _lower(self, posture: Posture, keys: list[Pose], duration_s: float, shares: list[float] | None = None) -> None:
         self._play(through([STANDING, *keys], duration_s, shares))
         self.posture, self._way_up = posture, [*reversed(keys), STANDING]
 

@@ -50,9 +50,7 @@ STANDING = _pose((0, 0.535, 0))
 BENT = _pose((0, 0.42, -0.13), pitch=92, wrist=(0.09, 0.31, 0.3))
 CROUCHED = _pose((0, 0.27, -0.12), pitch=48, wrist=_REACHING)
 
-_ON_SIDE = _pose(
-    (0.43, 0.095, 0), roll=81, ankle=(0.0, 0.04, -0.02), right_ankle=(-0.03, 0.08, 0.03), wrist=_IN_FRONT
-)
+_ON_SIDE = _pose((0.43, 0.095, 0), roll=81, ankle=(0.0, 0.04, -0.02), right_ankle=(-0.03, 0.08, 0.03), wrist=_IN_FRONT)
 _ON_HIP = _pose(
     (0.26, 0.09, -0.03), pitch=15, roll=38, ankle=(0.0, 0.04, 0), right_ankle=(-0.05, 0.06, 0), wrist=_ON_LAP
 )
@@ -78,9 +76,7 @@ KEELED_OVER = _pose(
 
 # Pelvis forward, then the left and the right ankle: tripped, caught on the left, and the right brought up.
 STUMBLE_LENGTH = 0.4
-TRIPPED = _pose(
-    (0, 0.49, 0.14), pitch=24, ankle=(STANCE, 0.11, 0.17), right_ankle=_across(_PLANTED), wrist=_FLUNG
-)
+TRIPPED = _pose((0, 0.49, 0.14), pitch=24, ankle=(STANCE, 0.11, 0.17), right_ankle=_across(_PLANTED), wrist=_FLUNG)
 CAUGHT = _pose(
     (0.02, 0.39, 0.27),
     pitch=44,

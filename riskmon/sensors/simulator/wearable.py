@@ -33,11 +33,7 @@ class WearableModel:
         left = _unit(joints[:, Joint.HIP_LEFT] - joints[:, Joint.HIP_RIGHT])
         up = _unit(joints[:, Joint.SPINE_MID] - joints[:, Joint.SPINE_BASE])
         on_body = np.stack([(push * axis).sum(axis=1) for axis in (left, up, np.cross(left, up))], axis=1)
-        g = (
-            on_body
-            / _GRAVITY_MPS2[1]
-            @ Rotation.from_euler("xyz", self.mounting_deg, degrees=True).as_matrix()
-        )
+        g = on_body / _GRAVITY_MPS2[1] @ Rotation.from_euler("xyz", self.mounting_deg, degrees=True).as_matrix()
         g = np.clip(g + random.normal(0, self.noise_g, g.shape), -self.range_g, self.range_g)
         return Recording(accel_t=t, accel=g)
 

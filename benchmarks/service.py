@@ -1,0 +1,154 @@
+"""The unattended room, with SIMULATED falls and real processes, SQLite and servers on loopback.
+
+python benchmarks/service.py kills|outage|latency|memory
+"""
+
+import random
+import sqlite3
+import sys
+import tempfile
+import threading
+import time
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+from types import SimpleNamespace
+
+import numpy as np
+import psutil
+
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+from support import Webhook, free_port, incident, running, until
+
+from riskmon.alerts import Desk
+from riskmon.config import load_config
+from riskmon.monitor import Monitor
+from riskmon.recordings import with_ticks, write_recording
+from riskmon.residents import Resident
+from riskmon.room import watch
+from riskmon.sensors import simulator as sim
+from riskmon.store import Store
+
+FALL = sim.SensorModel().record(sim.perform([sim.Wait(0.3), sim.Fall(duration_s=0.6), sim.Wait(3)]))
+[EVENT] = Monitor().feed(FALL.samples())
+
+
+def settings(folder, url):
+    path = folder / "config.toml"
+    path.write_text(f'[room]\nid = "12"\n[alerts]\nurls = ["{url}"]\nrepeat_s = 3600\n[station]\nport = {free_port()}')
+    return path
+
+
+def kill_once(folder, hook, delay_s):
+    """Kill a room `delay_s` after its decision is due, and see that whatever it stored is then sent."""
+    path = settings(folder, hook.url)
+    write_recording(folder / "fall.npz", FALL)
+    with running("run", "--config", path, "--from", folder / "fall.npz") as room:
+        next(line for line in room.stderr if "Watching room" in line)
+        time.sleep(EVENT.raised_s + delay_s)
+    config = load_config(path)
+    with closing(sqlite3.connect(config.database)) as db:
+        assert db.execute("pragma integrity_check").fetchall() == [("ok",)]
+    with closing(Store(config.database)) as store:
+        stored = store.alerts.all()
+        assert len(stored) <= 1, "an alert was stored twice"
+        with Desk(store, config):
+            for alert in stored:
+                until(lambda alert=alert: any(alert.id in request["message"] for request in hook.accepted))
+    return [alert.sent for alert in stored]
+
+
+def kills(folder, hook, count=200):
+    draw, found = random.Random(0), []
+    for number in range(count):
+        (folder / str(number)).mkdir()
+        found.append(kill_once(folder / str(number), hook, draw.uniform(-0.02, 0.06)))
+    print(f"{count} kills: {found.count([])} before storing, {found.count([0])} between storing and marking sent,")
+    print(f"{found.count([1])} after. Every stored alert arrived, none was stored twice, every database is whole.")
+
+
+def outage(folder, hook):
+    for trouble in ("down", "slow", "answering 500"):
+        config = load_config(settings(folder, (receiver := Webhook()).url))
+        receiver.status = 500
+        if trouble == "slow":
+            receiver.answering.clear()
+        elif trouble == "down":
+            receiver.close()
+        with closing(Store(config.database)) as store, Desk(store, config) as desk:
+            desk.post(incident(EVENT))
+            time.sleep(20)
+            if trouble == "down":
+                receiver = Webhook(receiver.server_port)
+            receiver.status, back_s = 200, time.monotonic()
+            receiver.answering.set()
+            until(receiver.titles)
+            print(f"Receiver {trouble} for 20 s: the alert arrived {time.monotonic() - back_s:.1f} s after its return")
+
+
+def latency(folder, hook, count=300):
+    """Through the whole room: the time from the frame that decides a fall to the request at the webhook."""
+    frames, taken_s = list(FALL.samples()), []
+
+    def samples():
+        for number in range(count):
+            for frame in frames:
+                started_s = time.perf_counter()
+                yield replace(frame, t=frame.t + 700 * number)
+                if frame.t == EVENT.raised_s:
+                    decided_s = started_s
+                    time.sleep(0.005)
+                elif frame is frames[-1] or frame.t > EVENT.raised_s + 0.04:
+                    break
+            while not hook.next_request()["title"].startswith("Fall"):
+                pass
+            taken_s.append(time.perf_counter() - decided_s)
+            yield from with_ticks([replace(frame, t=frame.t + 700 * number + 650, bodies=())], tail_s=0)
+
+    watch("12", SimpleNamespace(samples=samples), load_config(settings(folder, hook.url)), threading.Event())
+    print(f"{count} falls: median and 99th percentile, in ms:", np.percentile(taken_s, [50, 99]).round(3) * 1000)
+
+
+def memory(folder, hook, hours=24):
+    """Skeletons at 30 a second and a wearable at 50, with a fall every hour; depth at 15 for a minute of each."""
+    day = [
+        sim.Walk((1.3, 4)),
+        sim.Wait(5),
+        sim.Walk((-1, 2.5)),
+        sim.Sit(),
+        sim.Wait(60),
+        sim.GetUp(),
+        sim.PickUp(),
+    ]
+    calm, eventful = (
+        sim.perform(acts, at=(-1, 2.5)) for acts in (day, [*day[:3], sim.Fall("left"), sim.Wait(35), sim.GetUp()])
+    )
+    clips = []
+    for motion in (calm, eventful):
+        arrays = sim.SensorModel().record(motion).arrays() | sim.WearableModel().record(motion).arrays()
+        clips.append((motion.duration_s, replace(FALL, **arrays)))
+    config, used_mb = load_config(settings(folder, hook.url)), []
+    with closing(Store(config.database)) as store:
+        store.residents.enroll(Resident(id="r1", name="Simulated", room="12"))
+
+    def samples():
+        t = 0.0
+        for hour in range(1, hours + 1):
+            yield from (replace(frame, t=frame.t + t) for frame in sim.DepthModel().frames(eventful))
+            t += eventful.duration_s
+            while t < hour * 3600:
+                duration_s, clip = clips[t % 3600 > 3600 - clips[0][0]]
+                yield from replace(clip, skeleton_t=clip.skeleton_t + t, accel_t=clip.accel_t + t).samples()
+                t += duration_s
+            used_mb.append(psutil.Process().memory_info().rss / 1e6)
+
+    watch("12", SimpleNamespace(samples=samples), config, threading.Event())
+    print(
+        f"{used_mb[0]:.0f} MB after one hour, {used_mb[-1]:.0f} MB after {hours}: {used_mb[-1] / used_mb[0] - 1:+.1%}"
+    )
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        print("SIMULATED falls")
+        {"kills": kills, "outage": outage, "latency": latency, "memory": memory}[sys.argv[1]](Path(scratch), Webhook())

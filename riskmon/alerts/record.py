@@ -1,0 +1,42 @@
+"""An alert as programs are given it, by `riskmon alerts --json` and the API."""
+
+from datetime import datetime
+from typing import Self
+
+from pydantic import BaseModel
+
+from riskmon.events import Evidence
+from riskmon.levels import RiskLevel
+from riskmon.messages import Action, Kind, Outcome
+from riskmon.store import Alert, AlertState
+
+
+class Happening(BaseModel):
+    at: datetime
+    action: Action
+    by: str
+    words: str
+
+
+class AlertRecord(BaseModel):
+    id: str
+    kind: Kind
+    resident: str | None
+    resident_name: str | None
+    room: str
+    state: AlertState | None
+    outcome: Outcome | None
+    risk_level: RiskLevel | None
+    happened_at: datetime
+    raised_at: datetime
+    summary: str
+    evidence: Evidence | None
+    history: list[Happening]
+    sent: int
+    unsent: int
+
+    @classmethod
+    def of(cls, alert: Alert) -> Self:
+        sources = (alert.incident, alert)
+        values = {name: getattr(s, name) for name in cls.model_fields for s in sources if hasattr(s, name)}
+        return cls.model_validate(values | {"resident": alert.incident.resident_id}, from_attributes=True)

@@ -1,0 +1,89 @@
+"""The Orbbec Femto and the Azure Kinect, through pykinect-azure.
+
+That package answers every failure, timeouts included, with `sys.exit`, and by default waits for ever. Here
+each wait has an end, and an exit becomes an error. The driver's process is then started afresh.
+"""
+
+import importlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import cv2
+import numpy as np
+
+from riskmon import azure
+from riskmon.errors import InputError
+from riskmon.samples import Body, DepthFrame, Sample, SkeletonFrame
+from riskmon.sensors import clock
+
+WAIT_MS = 5000
+DEPTH_STEP = 4
+_WHERE = "Femto or Azure Kinect"
+
+
+@dataclass(frozen=True, slots=True)
+class Femto:
+    depth: bool = True
+    k4a_library: Path | None = None
+    k4abt_library: Path | None = None
+
+    def samples(self) -> Iterator[Sample]:
+        try:
+            sdk = importlib.import_module("pykinect_azure")
+        except ImportError:
+            raise InputError(_WHERE, "pykinect-azure is not installed", 'Run: pip install ".[femto]"') from None
+        trouble = (
+            "its libraries cannot be loaded",
+            "Install the SDKs, or set room.k4a_library and k4abt_library.",
+        )
+        try:
+            paths = (path and str(path) for path in (self.k4a_library, self.k4abt_library))
+            sdk.initialize_libraries(*paths, track_body=True)
+            trouble = (
+                "cannot be opened",
+                "Check its power and USB 3 cable, and close other programs that use it.",
+            )
+            settings = sdk.Configuration()
+            settings.color_resolution = sdk.K4A_COLOR_RESOLUTION_OFF
+            settings.depth_mode = sdk.K4A_DEPTH_MODE_NFOV_UNBINNED  # The wide default tracks badly.
+            device = sdk.start_device(config=settings)
+            trouble = "the body tracker did not start", "Check the Body Tracking SDK and the graphics driver."
+            tracker, straighten = sdk.start_body_tracker(), _Straightener(device.calibration.depth_params)
+            trouble = "stopped giving frames", "Check its power and USB 3 cable."
+            while True:
+                capture, t = device.update(WAIT_MS), clock()
+                has_depth, image = capture.get_depth_image() if self.depth else (False, None)
+                frame = tracker.update(capture, WAIT_MS)
+                yield SkeletonFrame(t, tuple(_body(frame, index) for index in range(frame.get_num_bodies())))
+                if has_depth:
+                    yield straighten(t, image)
+        except (SystemExit, OSError):
+            raise InputError(_WHERE, *trouble) from None
+
+
+def _body(frame: Any, index: int) -> Body:
+    joints = frame.get_body(index).numpy()
+    confidence = np.minimum(joints[azure.JOINTS, 7], 2).astype(np.uint8)
+    return Body(frame.get_body_id(index), azure.as_kinect_v2(joints[:, :3]), confidence)
+
+
+class _Straightener:
+    """Makes a small pinhole image, mirrored as a Kinect v2's is. The lens would bend the floor."""
+
+    def __init__(self, lens: Any) -> None:
+        self._camera = np.array([[lens.fx, 0, lens.cx], [0, lens.fy, lens.cy], [0, 0, 1]])
+        self._bending = np.array([lens.k1, lens.k2, lens.p1, lens.p2, lens.k3, lens.k4, lens.k5, lens.k6])
+        self._maps: Any = None
+
+    def __call__(self, t: float, image: Any) -> DepthFrame:
+        height, width = (size // DEPTH_STEP for size in image.shape)
+        fx, fy = (float(self._camera[axis, axis]) / DEPTH_STEP for axis in (0, 1))
+        if self._maps is None:
+            mirrored = np.array([[-fx, 0, width / 2], [0, fy, height / 2], [0, 0, 1]])
+            self._maps = cv2.initUndistortRectifyMap(
+                self._camera, self._bending, np.eye(3), mirrored, (width, height), cv2.CV_32FC1
+            )
+        small = np.asarray(cv2.remap(image, self._maps[0], self._maps[1], cv2.INTER_NEAREST), np.uint16)
+        return DepthFrame(t, small, 0.001, (fx, fy, width / 2, height / 2))

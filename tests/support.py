@@ -1,0 +1,93 @@
+"""Real servers and processes on loopback, for the tests and the benchmarks."""
+
+import json
+import queue
+import socket
+import subprocess
+import sys
+import threading
+import time
+from contextlib import contextmanager
+from datetime import UTC, datetime
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+from riskmon.messages import Incident
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+def until(condition, timeout_s=30):
+    """Waits for something true, and returns it."""
+    deadline = time.monotonic() + timeout_s
+    while not (found := condition()):
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.02)
+    return found
+
+
+@contextmanager
+def running(*arguments):
+    """The real command, killed at the end."""
+    command = [sys.executable, "-X", "utf8", "-m", "riskmon", *map(str, arguments)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, encoding="utf-8") as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def incident(event, resident_id=None, now=None, room="12"):
+    return Incident.of(event, room, resident_id, now or datetime.now(UTC))
+
+
+class Webhook(ThreadingHTTPServer):
+    """A receiver on loopback. Set `status` to make it fail, or clear `answering` to make it hang."""
+
+    def __init__(self, port=0):
+        super().__init__(("127.0.0.1", port), _Hook)
+        self.url = f"json://127.0.0.1:{self.server_port}/hook"
+        self.status = 200
+        self.answering = threading.Event()
+        self.answering.set()
+        self.accepted = []
+        self._requests = queue.Queue()
+        threading.Thread(target=self.serve_forever, args=(0.01,), daemon=True).start()
+
+    def handle_error(self, *_):
+        """A sender that was killed in mid-request is part of the test."""
+
+    def close(self):
+        self.answering.set()
+        self.shutdown()
+        self.server_close()
+
+    def titles(self):
+        return [request["title"] for request in self.accepted]
+
+    def next_request(self, timeout_s=30):
+        """Waits for the next request, whatever the answer to it, and returns its body."""
+        return self._requests.get(timeout=timeout_s)
+
+
+class _Hook(BaseHTTPRequestHandler):
+    def do_GET(self):
+        self.server._requests.put(self.path)
+        self.send_response(200)
+        self.end_headers()
+
+    def do_POST(self):
+        body = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
+        status = self.server.status
+        if status == 200:
+            self.server.accepted.append(body)
+        self.server._requests.put(body)
+        self.server.answering.wait()
+        self.send_response(status)
+        self.send_header("Content-Length", "0")
+        self.end_headers()
+
+    def log_message(self, *_):
+        pass
