@@ -1,7 +1,9 @@
 """Real servers and processes on loopback, for the tests and the benchmarks."""
 
 import json
+import os
 import queue
+import shutil
 import socket
 import subprocess
 import sys
@@ -11,7 +13,17 @@ from contextlib import contextmanager
 from datetime import UTC, datetime
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
+import pytest
+
 from riskmon.messages import Incident
+
+
+def needs(program):
+    """The path of a program that a test cannot do without."""
+    if path := shutil.which(program) or shutil.which(program, path="/usr/sbin"):
+        return path
+    assert not os.environ.get("CI"), f"{program} is not installed"
+    pytest.skip(f"needs {program} on the PATH; on Debian, `apt install` the package that .ci/run names for it")
 
 
 def free_port():

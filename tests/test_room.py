@@ -2,7 +2,6 @@ import configparser
 import itertools
 import json
 import shlex
-import shutil
 import socket
 import subprocess
 import sys
@@ -14,7 +13,7 @@ from types import SimpleNamespace
 import httpx
 import pytest
 from scenes import film, scene
-from support import free_port, running, until
+from support import free_port, needs, running, until
 
 from riskmon.config import load_config
 from riskmon.errors import InputError
@@ -226,13 +225,12 @@ def test_recording_without_a_sensor_says_why_and_writes_nothing(riskmon, config,
     assert "the sensor gave no frames. Kinect v2" in result.stderr
 
 
-@pytest.mark.skipif(not shutil.which("systemd-analyze"), reason="needs systemd")
 def test_the_systemd_unit_is_valid_and_its_command_runs_a_room(repository, config, tmp_path):
     text = (repository / "deploy" / "riskmon.service").read_text()
     text = text.replace("/opt/riskmon", sys.prefix).replace("/etc/riskmon", str(tmp_path))
     (tmp_path / "riskmon.service").write_text(text)
     verified = subprocess.run(
-        ["systemd-analyze", "verify", tmp_path / "riskmon.service"], capture_output=True, text=True
+        [needs("systemd-analyze"), "verify", tmp_path / "riskmon.service"], capture_output=True, text=True
     )
     assert (verified.returncode, verified.stderr) == (0, "")
     unit = configparser.ConfigParser()
