@@ -11,9 +11,9 @@ from pathlib import Path
 
 import numpy as np
 
+from riskmon.choices import DepthMethod, RiskLevel
 from riskmon.fitted import built_in
 from riskmon.labelled import read_index
-from riskmon.levels import DepthMethod, RiskLevel
 from riskmon.monitor import Monitor
 from riskmon.recordings import read_recording
 from riskmon.replay import replay

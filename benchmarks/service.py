@@ -1,6 +1,6 @@
 """The unattended room, with SIMULATED falls and real processes, SQLite and servers on loopback.
 
-python benchmarks/service.py kills|outage|latency|memory
+python benchmarks/service.py kills|outage|latency|memory|report
 """
 
 import random
@@ -11,6 +11,8 @@ import threading
 import time
 from contextlib import closing
 from dataclasses import replace
+from datetime import UTC, datetime, timedelta
+from itertools import product
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -18,15 +20,20 @@ import numpy as np
 import psutil
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from support import Webhook, free_port, incident, running, until
+from support import Browser, Webhook, add_accounts, free_port, incident, running, until
 
 from riskmon.alerts import Desk
 from riskmon.config import load_config
+from riskmon.demo.cast import CAST
+from riskmon.demo.past import invent_past
+from riskmon.launch import watch
+from riskmon.messages import Watched
 from riskmon.monitor import Monitor
 from riskmon.recordings import with_ticks, write_recording
 from riskmon.residents import Resident
-from riskmon.room import watch
 from riskmon.sensors import simulator as sim
+from riskmon.service import Service
+from riskmon.station import pages
 from riskmon.store import Store
 
 FALL = sim.SensorModel().record(sim.perform([sim.Wait(0.3), sim.Fall(duration_s=0.6), sim.Wait(3)]))
@@ -148,7 +155,30 @@ def memory(folder, hook, hours=24):
     )
 
 
+def report(folder, hook):
+    """On a year of one resident, with watched time every five minutes as a room stores it."""
+    config, part, now = load_config(settings(folder, hook.url)), CAST[0], datetime.now(UTC)
+    with Service(config) as service, pages(service):
+        with service.store.writing():
+            invent_past(service.store, config, part, now, days=365)
+            walks = service.store.gait.walks(part.resident.id, now - timedelta(366), now)
+            for walk, minutes in product(walks, range(1, 10)):
+                service.store.gait.add(part.resident.id, datetime.fromtimestamp(walk.at_s + 60 * minutes, UTC), walk)
+            for step in range(1, 365 * 288):
+                at = now - timedelta(minutes=5 * step)
+                service.store.file(Watched(room="1", resident_id=part.resident.id, at=at, watched_s=300, up_s=20))
+        add_accounts(service.store)
+        browser, started_s = Browser(config.station.address, "clinician"), time.perf_counter()
+        browser.get("/resident/report", params={"id": part.resident.id}).raise_for_status()
+        print(f"{10 * len(walks)} walks: the first report from the page took {time.perf_counter() - started_s:.2f} s")
+    started_s = time.perf_counter()
+    with running("report", part.resident.id, "--out", folder / "r.html", "--config", folder / "config.toml") as command:
+        assert command.wait() == 0
+    print(f"`riskmon report`, with Python's start, took {time.perf_counter() - started_s:.2f} s")
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         print("SIMULATED falls")
-        {"kills": kills, "outage": outage, "latency": latency, "memory": memory}[sys.argv[1]](Path(scratch), Webhook())
+        benchmarks = {one.__name__: one for one in (kills, outage, latency, memory, report)}
+        benchmarks[sys.argv[1]](Path(scratch), Webhook())

@@ -3,7 +3,9 @@
 import difflib
 import zoneinfo
 from pathlib import Path
+from typing import Any
 
+import tzlocal
 from pydantic import Field, field_validator
 
 from riskmon.forms import Form, fill, read_toml
@@ -12,6 +14,7 @@ from riskmon.settings import (
     DetectionSettings,
     PhoneSettings,
     Place,
+    RetentionSettings,
     RiskSettings,
     RoomSettings,
     SensitivitySettings,
@@ -21,12 +24,14 @@ from riskmon.settings import (
 
 class Config(Form):
     data_dir: Place = Field(description="a folder in single quotes, such as 'data' or 'C:\\riskmon'")
+    reports_dir: Place = Field(description="a folder in single quotes, such as 'reports'")
     time_zone: zoneinfo.ZoneInfo | None = Field(default=None, description='a zone such as "Europe/London"')
     room: RoomSettings | None = None
     alerts: AlertSettings = AlertSettings()
     detection: DetectionSettings = DetectionSettings()
     sensitivity: SensitivitySettings = SensitivitySettings()
     risk: RiskSettings = RiskSettings()
+    retention: RetentionSettings = RetentionSettings()
     phone: PhoneSettings = PhoneSettings()
     station: StationSettings = StationSettings()
 
@@ -41,11 +46,26 @@ class Config(Form):
         raise ValueError("is not a known time zone" + (f" (the nearest is {zones[close[0]]})" if close else ""))
 
     @property
+    def zone(self) -> zoneinfo.ZoneInfo:
+        """The home's."""
+        return self.time_zone or tzlocal.get_localzone()
+
+    @property
     def database(self) -> Path:
         return self.data_dir / "riskmon.db"
 
 
-def load_config(path: Path) -> Config:
-    """Read and check a configuration. Relative paths are taken from the file's own folder."""
+def load_config(path: Path, *, connecting: bool = True) -> Config:
+    """Read and check a configuration. Relative paths are taken from the file's own folder.
+
+    Unless `connecting`, the sections with secrets are left out: a nightly backup need not be given them.
+    """
     written = read_toml(path, if_missing="Run from the folder that holds config.toml, or pass --config FILE.")
-    return fill(Config, {"data_dir": "data"} | written, path, context=path.absolute().parent)
+    if not connecting:
+        written = {name: value for name, value in written.items() if name not in ("alerts", "phone", "station", "mqtt")}
+    return config_of(written, path)
+
+
+def config_of(written: dict[str, Any], path: Path) -> Config:
+    """As if `written` had been read from `path`."""
+    return fill(Config, {"data_dir": "data", "reports_dir": "reports"} | written, path, context=path.absolute().parent)

@@ -10,3 +10,7 @@ class InputError(Exception):
 
     def __str__(self) -> str:
         return " ".join(f"{self.where}: {self.cause.rstrip('.')}. {self.fix}".splitlines())
+
+
+class UnknownError(InputError):
+    """Nothing goes by that name or id."""

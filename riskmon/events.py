@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import IntEnum, StrEnum
 
-from riskmon.levels import RiskLevel
+from riskmon.choices import RiskLevel
 
 
 class EventKind(StrEnum):

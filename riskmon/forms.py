@@ -1,13 +1,14 @@
 """What people write by hand, checked against a model, with errors that name the entry and the fix."""
 
 import difflib
+import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from inspect import isclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar, get_args
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, ValidationError
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from riskmon.errors import InputError
 from riskmon.text import one_line, read_text
@@ -15,7 +16,13 @@ from riskmon.text import one_line, read_text
 if TYPE_CHECKING:
     from pydantic_core import ErrorDetails
 
+_UNSHOWN = r"[\x00-\x1f\x7f-\x9f]"
+
 Line = Annotated[str, AfterValidator(one_line)]
+Note = Annotated[
+    str, Field(max_length=2000), AfterValidator(lambda text: " ".join(re.sub(_UNSHOWN, " ", text).split()))
+]
+"""Free text, kept on one line so that in a message it cannot pass for a line of ours."""
 Word = BeforeValidator(lambda value: value.strip().lower() if isinstance(value, str) else value)
 """For a choice among words, which people write in any case."""
 

@@ -9,11 +9,12 @@ from datetime import datetime, timedelta
 from enum import StrEnum
 from typing import Literal, Self, TypeAlias
 
-from riskmon.events import Event, Evidence
+from riskmon.choices import RiskLevel
+from riskmon.events import Event, Evidence, Posture
+from riskmon.figure import Figure
 from riskmon.gait.rises import Rise
 from riskmon.gait.tilt import Tilt
 from riskmon.gait.walk import Walk
-from riskmon.levels import RiskLevel
 
 SYSTEM = "riskmon"
 """Who acts when no person does."""
@@ -28,6 +29,11 @@ class Kind(StrEnum):
     ON_FLOOR = "on_floor"
     NEAR_FALL = "near_fall"
     TECHNICAL = "technical"
+
+    @property
+    def words(self) -> str:
+        special = {Kind.ON_FLOOR: "On the floor", Kind.TECHNICAL: "Technical problem"}
+        return special.get(self, self.replace("_", " ").capitalize())
 
 
 class Action(StrEnum):
@@ -45,6 +51,10 @@ class Outcome(StrEnum):
     FALSE_ALARM = "false_alarm"
     CLEARED = "cleared"
     """A technical fault that has ended."""
+
+    @property
+    def is_fall(self) -> bool:
+        return self in (Outcome.INJURY, Outcome.NO_INJURY)
 
     @property
     def words(self) -> str:
@@ -67,6 +77,11 @@ class Incident:
     evidence: Evidence | None = None
     fault: str | None = None
     """For a technical alert, what has failed. A room has one open alert for each."""
+
+    @property
+    def by_hand(self) -> bool:
+        """Whether it is a fall that was missed, and that a nurse logged afterwards."""
+        return self.kind is Kind.FALL and self.evidence is None
 
     @classmethod
     def of(cls, event: Event, room: str, resident_id: str | None, now: datetime) -> Self:
@@ -116,4 +131,26 @@ class Watched:
     up_s: float
 
 
-Message: TypeAlias = Incident | Entry | Measured | Watched
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Sketch:
+    """Sent after its alert, so as never to hold that up, and once more with the seconds that followed."""
+
+    type: Literal["sketch"] = "sketch"
+    alert_id: str
+    figure: Figure
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Status:
+    """How a room is now. Unlike the others it is worth nothing late, so it carries no time and is never queued."""
+
+    type: Literal["status"] = "status"
+    room: str
+    resident_id: str | None = None
+    watching: bool
+    posture: Posture = Posture.OUT_OF_VIEW
+    risk_level: RiskLevel | None = None
+    """The one in use, which is above the standing one while the resident is unsteady."""
+
+
+Message: TypeAlias = Incident | Entry | Measured | Watched | Sketch

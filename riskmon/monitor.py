@@ -9,17 +9,18 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from riskmon.accel import AccelLog
+from riskmon.choices import DepthMethod, RiskLevel
 from riskmon.detect.down import ON_FLOOR_M
 from riskmon.detect.fusion import Context, Detector
 from riskmon.detect.sensitivity import PRESETS, Sensitivity
 from riskmon.detect.verifier import Verifier
 from riskmon.detect.watch import Watch
 from riskmon.events import Event, Posture, Process, Remark
+from riskmon.figure import Figure, draw
 from riskmon.fitted import built_in
 from riskmon.gait.briefing import Briefing
 from riskmon.gait.observer import GaitObserver, Observation
 from riskmon.gait.summary import GaitSummary
-from riskmon.levels import DepthMethod, RiskLevel
 from riskmon.samples import Sample
 
 Finding: TypeAlias = Event | Remark | Observation
@@ -116,6 +117,11 @@ class Monitor:
             for number, watch in seen.items()
             if (now := watch.reading)
         ]
+
+    def figure(self, at_s: float) -> Figure | None:
+        """Whoever went down at `at_s`, from just before until now. Skeletons are kept for only 12 s."""
+        skeletons = self._detector.skeletons
+        return draw(skeletons.watches, floor, at_s) if (floor := skeletons.floors.floor) else None
 
     def _step(self, sample: Sample) -> list[Finding]:
         now = self._now = max(self._now, sample.t)

@@ -5,9 +5,9 @@ from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from riskmon.choices import RiskLevel
 from riskmon.events import Event
 from riskmon.gait.summary import GaitSummary
-from riskmon.levels import RiskLevel
 from riskmon.monitor import Monitor, Person
 from riskmon.recordings import Recording, with_ticks
 from riskmon.samples import SkeletonFrame

@@ -5,9 +5,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from riskmon.choices import RiskLevel
 from riskmon.forms import Form, Line, Word
 from riskmon.gait.standing import Ground
-from riskmon.levels import RiskLevel
 
 MORSE_MODERATE = 25
 _AID_POINTS = {"none": 0, "wheelchair": 0, "cane": 15, "crutch": 15, "walker": 15, "furniture": 30}

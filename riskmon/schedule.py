@@ -28,7 +28,8 @@ class Schedule:
             executors={"default": ThreadPoolExecutor(8)},
             job_defaults={"misfire_grace_time": None, "coalesce": True, "max_instances": 1},
         )
-        self._closing = threading.Event()
+        self.closing = threading.Event()
+        """For a long job to stop by."""
 
     def every(self, seconds: float, job: Callable[[], object]) -> None:
         """From now on. One that raises is logged, and runs again next time."""
@@ -50,14 +51,14 @@ class Schedule:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._closing.set()
+        self.closing.set()
         self._guard.join()
         self._scheduler.pause()
         self._scheduler.shutdown()
 
     def _guard_against_steps(self) -> None:
         offset_s = datetime.now(UTC).timestamp() - time.monotonic()
-        while not self._closing.wait(0.5):
+        while not self.closing.wait(0.5):
             before_s, offset_s = offset_s, datetime.now(UTC).timestamp() - time.monotonic()
             if abs(offset_s - before_s) > CLOCK_STEP_S:
                 log.warning("The system clock stepped by %+.0f s", offset_s - before_s)

@@ -9,9 +9,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, SecretStr, ValidationInfo, model_validator
 
+from riskmon.choices import RiskLevel
 from riskmon.detect.sensitivity import PRESETS, Sensitivity
 from riskmon.forms import Form, Line, Word
-from riskmon.levels import RiskLevel
 from riskmon.text import one_line
 
 
@@ -110,6 +110,14 @@ class RiskSettings(Form):
     morse_high: int = Field(default=45, ge=26, le=125, description="a Morse score, usually 45 or 51")
 
 
+class RetentionSettings(Form):
+    measures_days: int = Field(default=730, ge=100, le=36500, description="days, from 100 up")
+    alerts_days: int | None = Field(default=None, ge=365, le=36500, description="days, from 365 up")
+    figures_days: int = Field(default=90, ge=1, le=36500, description="days, from 1 up")
+    reports_days: int = Field(default=91, ge=14, le=36500, description="days, from 14 up")
+    audit_days: int | None = Field(default=None, ge=30, le=36500, description="days, from 30 up")
+
+
 class Listener(Form):
     host: Line = Field(default="127.0.0.1", description='an address of this PC, or "0.0.0.0" for all of them')
     certificate: Place | None = Field(default=None, description="a PEM file, in single quotes")
@@ -142,3 +150,15 @@ class StationSettings(Listener):
     url: str | None = Field(
         default=None, pattern=r"^https?://\S+$", description='an address such as "https://station:8000"'
     )
+
+    @model_validator(mode="after")
+    def _private(self) -> Self:
+        if self.certificate is None and not re.fullmatch(r"localhost|::1|127(\.\d+){3}", self.host):
+            raise ValueError("would carry passwords over the network in the clear. Set certificate and key.")
+        return self
+
+    @property
+    def address(self) -> str:
+        """Where the pages are, as seen from this PC."""
+        host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(self.host, self.host)
+        return f"http{'s' * bool(self.tls)}://{f'[{host}]' if ':' in host else host}:{self.port}"

@@ -2,6 +2,7 @@
 
 import codecs
 import unicodedata
+from collections.abc import Sequence
 from pathlib import Path
 
 from riskmon.errors import InputError
@@ -50,3 +51,18 @@ def one_line(text: str) -> str:
     if any(unicodedata.category(character) in {"Cc", "Cs", "Zl", "Zp"} for character in text):
         raise ValueError("holds a line break or another character that cannot be shown")
     return " ".join(text.split())
+
+
+def checked(where: str, text: str) -> str:
+    try:
+        return one_line(text)
+    except ValueError as error:
+        raise InputError(where, str(error), "Give it one line of ordinary text.") from None
+
+
+def counted(count: int, thing: str) -> str:
+    return f"{count or 'no'} {thing}{'s' * (count != 1)}"
+
+
+def listed(items: Sequence[str]) -> str:
+    return " and ".join(filter(None, (", ".join(items[:-1]), *items[-1:])))

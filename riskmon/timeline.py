@@ -11,33 +11,25 @@ INDENT = " " * 12
 
 def timeline(result: Replay) -> Iterator[str]:
     for event in result.events:
-        yield from event_lines(event)
+        yield from _event_lines(event)
     if not result.events:
         yield "  No events."
-    yield from closing_lines(result)
-
-
-def closing_lines(result: Replay) -> Iterator[str]:
     yield f"  Gait: {_gait(result.gait)}."
     yield f"  Risk level at the end: {result.risk_level}."
     for note in result.notes:
         yield f"  Note: {note}"
 
 
-def event_lines(event: Event) -> Iterator[str]:
+def _event_lines(event: Event) -> Iterator[str]:
     """Stamped with when a room would have said so."""
     evidence = event.evidence
     outcome = "a nurse would be called" if event.kind.alerts else "logged only"
     name = event.kind.replace("_", " ").upper()
-    yield stamped(event.raised_s, f"{name} at {event.at_s:.1f} s: {outcome}")
+    yield f"{event.raised_s:8.1f} s  {name} at {event.at_s:.1f} s: {outcome}"
     yield INDENT + evidence.summary
     yield f"{INDENT}Processes {' > '.join(map(str, evidence.path))}, at {event.risk_level} risk"
     if evidence.crossed:
         yield INDENT + ", ".join(f"{c.name} {c.value:.2f} (limit {c.limit:.3g})" for c in evidence.crossed)
-
-
-def stamped(t: float, text: str) -> str:
-    return f"{t:8.1f} s  {text}"
 
 
 def _gait(gait: GaitSummary | None) -> str:

@@ -1,8 +1,10 @@
-"""Serves a web application from a thread, with a limit on what it will read."""
+"""Serves a web application from a thread, with limits on what it will read and how often."""
 
 import socket
 import threading
-from collections.abc import Iterator
+import time
+from collections import deque
+from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -11,6 +13,32 @@ from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from riskmon.errors import InputError
+
+
+class Allowance:
+    """So many of something in so many seconds, for each key. Its memory is bounded, whatever the keys."""
+
+    MOST_KEYS = 10_000
+
+    def __init__(self, most: int, per_s: float) -> None:
+        self.most, self._per_s = most, per_s
+        self._used: dict[Hashable, deque[float]] = {}
+        self._lock = threading.Lock()
+
+    def take(self, key: Hashable) -> bool:
+        now = time.monotonic()
+        with self._lock:
+            used = self._used[key] = self._used.pop(key, deque(maxlen=self.most))
+            if len(self._used) > self.MOST_KEYS:
+                del self._used[next(iter(self._used))]
+            if allowed := len(used) < self.most or now - used[0] > self._per_s:
+                used.append(now)
+        return allowed
+
+    def give_back(self, key: Hashable) -> None:
+        with self._lock:
+            if used := self._used.get(key):
+                used.pop()
 
 
 class LimitBody:

@@ -8,12 +8,13 @@ from pathlib import Path
 import pytest
 from aiosmtpd.controller import Controller
 from hypothesis import HealthCheck, settings
-from support import Webhook, free_port
+from support import Browser, Webhook, add_accounts, free_port
 
-from riskmon.config import Config
+from riskmon.choices import RiskLevel
+from riskmon.config import config_of
 from riskmon.events import Crossing, Event, EventKind, Evidence, Process
-from riskmon.forms import fill
-from riskmon.levels import RiskLevel
+from riskmon.service import Service
+from riskmon.station import pages
 from riskmon.store import Store
 
 settings.register_profile(
@@ -45,9 +46,9 @@ def corpus(shared):
 def riskmon(tmp_path):
     """Runs the real command in a scratch folder, and returns the finished process."""
 
-    def run(*arguments):
+    def run(*arguments, stdin=""):
         command = [sys.executable, "-X", "utf8", "-m", "riskmon", *map(str, arguments)]
-        return subprocess.run(command, cwd=tmp_path, capture_output=True, encoding="utf-8", timeout=120)
+        return subprocess.run(command, cwd=tmp_path, input=stdin, capture_output=True, encoding="utf-8", timeout=120)
 
     return run
 
@@ -81,7 +82,7 @@ def store(tmp_path):
 @pytest.fixture
 def make_config(tmp_path):
     """Settings as they would be read from a config.toml in `tmp_path`."""
-    return lambda **sections: fill(Config, {"data_dir": "data", **sections}, "test", context=tmp_path)
+    return lambda **sections: config_of(sections, tmp_path / "config.toml")
 
 
 @pytest.fixture
@@ -110,3 +111,14 @@ def fall():
         crossed=(Crossing("drop_m", 1.3, 0.6),),
     )
     return Event(EventKind.FALL, at_s=4.0, raised_s=5.5, risk_level=RiskLevel.HIGH, evidence=evidence)
+
+
+@pytest.fixture
+def station(make_config):
+    """A real station on loopback, with an account for each role. `visit(login)` gives a signed-in client."""
+    with Service(make_config(station={"port": free_port()}, time_zone="Europe/London")) as service:
+        add_accounts(service.store)
+        service.enter_context(pages(service))
+        service.address = service.config.station.address
+        service.visit = lambda login=None: service.enter_context(closing(Browser(service.address, login)))
+        yield service

@@ -1,8 +1,8 @@
 """Simulated scenes that several tests share."""
 
+from riskmon.choices import RiskLevel
 from riskmon.events import Event
 from riskmon.gait.walk import Walk as Measured
-from riskmon.levels import RiskLevel
 from riskmon.monitor import Monitor
 from riskmon.recordings import with_ticks
 from riskmon.sensors.simulator import SensorModel, Wait, Walk, perform

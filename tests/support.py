@@ -1,8 +1,10 @@
 """Real servers and processes on loopback, for the tests and the benchmarks."""
 
+import html
 import json
 import os
 import queue
+import re
 import shutil
 import socket
 import subprocess
@@ -11,10 +13,14 @@ import threading
 import time
 from contextlib import contextmanager
 from datetime import UTC, datetime
+from functools import cache
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
+import httpx
 import pytest
 
+from riskmon.accounts import Account, hash_password
+from riskmon.choices import Role
 from riskmon.messages import Incident
 
 
@@ -29,6 +35,11 @@ def needs(program):
 def free_port():
     with socket.create_server(("127.0.0.1", 0)) as probe:
         return probe.getsockname()[1]
+
+
+def is_listening(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
 
 
 def until(condition, timeout_s=30):
@@ -103,3 +114,44 @@ class _Hook(BaseHTTPRequestHandler):
 
     def log_message(self, *_):
         pass
+
+
+PASSWORD = "three plain words"
+
+
+def add_accounts(store):
+    """One for each role, named after it."""
+    for role in Role:
+        store.accounts.save(Account(login=role, name=f"The {role}", role=role), _password_hash())
+
+
+@cache
+def _password_hash():
+    return hash_password(PASSWORD)
+
+
+class Browser(httpx.Client):
+    """Fills in the station's forms as a browser would."""
+
+    def __init__(self, address, login=None, verify=False):
+        super().__init__(base_url=address, trust_env=False, verify=verify, timeout=30)
+        if login:
+            assert self.submit("/login", login=login, password=PASSWORD).status_code == 303
+
+    def submit(self, path, **fields):
+        csrf = re.search(r'name="csrf" value="(\w+)"', self.get("/login").text)[1]
+        return self.post(path, data={"csrf": csrf, **fields})
+
+    def text(self, path, **query):
+        response = self.get(path, params=query or None)
+        assert response.status_code == 200, response.text[-600:]
+        return html.unescape(response.text)
+
+
+def make_certificate(folder):
+    """A self-signed one for loopback, with its key."""
+    certificate, key = folder / "certificate.pem", folder / "key.pem"
+    command = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -days 2 -subj /CN=test -addext"
+    arguments = [*command.split(), "subjectAltName=IP:127.0.0.1", "-keyout", key, "-out", certificate]
+    subprocess.run([needs("openssl"), *arguments], check=True, capture_output=True)
+    return certificate, key

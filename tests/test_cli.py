@@ -11,6 +11,7 @@ from support import incident
 from riskmon.cli import app
 from riskmon.config import Config
 from riskmon.forms import entries
+from riskmon.residents import Resident
 
 COMMANDS = typer.main.get_command(app).commands
 
@@ -104,6 +105,7 @@ def test_an_alert_latches_from_raised_to_accepted_to_resolved_with_who_and_when(
 
 
 def test_a_pause_has_an_author_a_reason_and_an_end(riskmon, store):
+    store.residents.enroll(Resident(id="r1", name="Ada", room="12"))
     assert riskmon("pause", "12", "--by", "Kim", "--reason", "care").returncode == 2
     riskmon("pause", "12", "--by", "Kim", "--reason", "care", "--minutes", "30")
     pause = store.rooms.pauses(datetime.now(UTC))["12"]

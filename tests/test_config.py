@@ -74,7 +74,7 @@ def test_a_room_number_needs_no_quotes(load):
         ("[alert]", "Did you mean [alerts]?"),
         ('[room]\nID = "1"', "Did you mean id under [room]?"),
         ('[room]\nid = "1"\ntimezone = "UTC"', "Did you mean time_zone, above the first [section]?"),
-        ("zzz = 1", "the settings there are data_dir, time_zone"),
+        ("zzz = 1", "the settings there are data_dir, reports_dir, time_zone"),
         ("[room]", "room.id is missing"),
         ('[room]\nid = " "', "room.id is empty"),
         ('room = "12"', "room must be a section"),

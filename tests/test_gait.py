@@ -1,12 +1,12 @@
 import pytest
 from scenes import film, pacing, scene
 
+from riskmon.choices import RiskLevel
 from riskmon.events import Event, Process
 from riskmon.gait.briefing import Briefing, Usual
 from riskmon.gait.rises import Rise
 from riskmon.gait.unsteady import Unsteady
 from riskmon.gait.walk import Walk
-from riskmon.levels import RiskLevel
 from riskmon.monitor import Monitor
 from riskmon.recordings import read_recording, with_ticks
 from riskmon.samples import Tick

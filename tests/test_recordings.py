@@ -147,7 +147,7 @@ def test_arrays_that_would_be_misread_are_refused_with_the_cause(path, changes, 
     ],
 )
 def test_harmless_oddities_give_the_same_skeletons(path, changes):
-    frames = list(read_recording(save(path, **changes)).samples())
+    frames = [s for s in read_recording(save(path, **changes)).samples() if isinstance(s, SkeletonFrame)]
     np.testing.assert_allclose([frame.bodies[0].joints for frame in frames], JOINTS, atol=0.002)
 
 

@@ -114,13 +114,3 @@ def test_the_page_draws_itself_offline_with_no_upload_button(riskmon, tmp_path):
     assert "<h2>Zoë &amp;amp; co.npz</h2>" in shown
     assert "Zoom" in buttons
     assert not [button for button in buttons if re.search("share|cloud", button, re.IGNORECASE)]
-
-
-def test_the_demo_says_it_is_simulated_and_calls_a_nurse_only_once_the_resident_falls(riskmon, tmp_path):
-    result = riskmon("demo")
-    first, *_, last = result.stdout.splitlines()
-    everyday, _, afterwards = result.stdout.partition("falls backwards")
-    assert (result.returncode, result.stderr) == (0, "")
-    assert "SIMULATED" in first
-    assert "simulated" in last
-    assert (everyday.count("nurse would be called"), afterwards.count("nurse would be called")) == (0, 2)

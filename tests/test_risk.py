@@ -9,7 +9,7 @@ from support import incident
 
 from riskmon import risk
 from riskmon.alerts import actions
-from riskmon.config import Config
+from riskmon.config import config_of
 from riskmon.errors import InputError
 from riskmon.forms import fill
 from riskmon.gait.tilt import judge_tilt
@@ -32,7 +32,7 @@ class Life:
 
     def __init__(self, store, **assessment):
         self.store, self.now = store, datetime(2026, 1, 5, 20, tzinfo=UTC)
-        self.config = Config(data_dir=store.path.parent, time_zone="Europe/London")
+        self.config = config_of({"time_zone": "Europe/London"}, store.path.parent)
         self.assess(**assessment)
 
     def assess(self, **assessment):
@@ -110,7 +110,7 @@ def test_too_little_walking_says_so_and_never_lowers_the_level(store):
 def test_a_fall_raises_the_level_until_they_have_walked_well_for_a_month(store, fall, walks, after_40_days):
     life = Life(store, morse_score=0)
     store.file(incident(fall, "r1", life.now))
-    assert (life.review(), life.standing.causes[0]) == ("high", "Fell on 2026-01-05")
+    assert (life.review(), life.standing.causes[0]) == ("high", "Fell on 5 January 2026")
     assert life.days(40, *walks)[-1] == after_40_days
 
 

@@ -17,10 +17,10 @@ from support import free_port, needs, running, until
 
 from riskmon.config import load_config
 from riskmon.errors import InputError
+from riskmon.launch import watch
 from riskmon.monitor import Monitor
 from riskmon.recordings import read_recording, with_ticks, write_recording
 from riskmon.residents import Resident
-from riskmon.room import watch
 from riskmon.samples import SkeletonFrame, Tick
 from riskmon.sensors import simulator as sim
 from riskmon.sensors.playback import Playback
@@ -72,7 +72,7 @@ def test_a_room_warns_at_the_start_when_nobody_would_be_told(tmp_path, caplog):
     stop = threading.Event()
     stop.set()
     watch("12", Playback([SkeletonFrame(0.0)]), load_config(tmp_path / "config.toml"), stop)
-    assert "nobody will be told" in caplog.text
+    assert "no message will be sent" in caplog.text
     assert "Nobody is enrolled in room 12" in caplog.text
 
 

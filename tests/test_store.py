@@ -45,7 +45,7 @@ def test_a_near_fall_is_kept_but_calls_nobody(store, path, fall):
     assert sql(path, "select kind from incidents") == [("near_fall",)]
 
 
-@pytest.mark.parametrize("order", permutations(range(3)))
+@pytest.mark.parametrize("order", list(permutations(range(3))))
 def test_messages_can_be_filed_in_any_order_and_twice(store, fall, order):
     raised = incident(fall, now=NOON)
     accepted = Entry(alert_id=raised.id, at=NOON + timedelta(minutes=1), action=Action.ACCEPTED, by="Kim")

@@ -87,7 +87,7 @@ class Desk:
         now = now or datetime.now(UTC)
         with self._lock:
             self._store_waiting()
-            for alert in self._open():
+            for alert in self.open():
                 if self.leaves_to_others(alert, now):
                     continue
                 if step := next_step(alert, now, self.recipients, self._config.alerts):
@@ -97,7 +97,7 @@ class Desk:
         """Keep one technical alert open for each fault, and clear any `among` ours that has ended."""
         now = datetime.now(UTC)
         with self._lock:
-            raised = {a.incident.fault: a for a in self._open() if a.incident.room == room and a.incident.fault}
+            raised = {a.incident.fault: a for a in self.open() if a.incident.room == room and a.incident.fault}
             for fault in sorted(faults.keys() - raised.keys()):
                 log.warning("Technical alert: %s", faults[fault])
                 self.post(
@@ -120,18 +120,18 @@ class Desk:
         if alert.round:
             self._owe(alert, Step(Reason.CLEARED, self.recipients.technical, alert.round, datetime.now(UTC), ""))
 
-    def _open(self) -> list[Alert]:
-        """With those that only memory holds."""
-        alerts = []
+    def open(self) -> list[Alert]:
+        """With those that only memory holds. Takes no lock, so that a page never keeps an alert waiting."""
+        unstored, alerts = list(self._unstored), {}
+        for message in unstored:
+            if isinstance(message, Incident) and message.kind is not Kind.NEAR_FALL:
+                alerts[message.id] = Alert(message, self._name(message.resident_id), due_at=message.raised_at)
         try:
-            alerts = self._store.alerts.open()
+            alerts |= {alert.id: alert for alert in self._store.alerts.open()}
         except StoreError as error:
             log.error("%s", error)
-        for message in self._unstored:
-            if isinstance(message, Incident) and message.kind is not Kind.NEAR_FALL:
-                alerts.append(Alert(message, self._name(message.resident_id), due_at=message.raised_at))
-        resolved = {m.alert_id for m in self._unstored if isinstance(m, Entry) and m.action is Action.RESOLVED}
-        return [self._as_sent(alert) for alert in alerts if alert.id not in resolved]
+        resolved = {m.alert_id for m in unstored if isinstance(m, Entry) and m.action is Action.RESOLVED}
+        return [self._as_sent(alert) for alert in alerts.values() if alert.id not in resolved]
 
     def _as_sent(self, alert: Alert) -> Alert:
         round, due_at = self._unstored_rounds.get(alert.id, (alert.round, alert.due_at))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from riskmon.alerts.channels import Channel, Recipients
-from riskmon.levels import RiskLevel
+from riskmon.choices import RiskLevel
 from riskmon.messages import Action, Kind
 from riskmon.settings import AlertSettings
 from riskmon.store import Alert, AlertState

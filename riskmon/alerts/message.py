@@ -7,12 +7,6 @@ from riskmon.messages import Action, Entry, Kind
 from riskmon.store import Alert
 from riskmon.store.deliveries import Reason
 
-HEADLINES = {
-    Kind.FALL: "Fall",
-    Kind.ON_FLOOR: "On the floor",
-    Kind.NEAR_FALL: "Near fall",
-    Kind.TECHNICAL: "Technical problem",
-}
 _PREFIXES = {
     Reason.RAISED: "",
     Reason.REPEATED: "NOT ACCEPTED: ",
@@ -33,7 +27,7 @@ def headline(alert: Alert) -> str:
     incident = alert.incident
     where = f"in room {incident.room}" if incident.room else "at the station"
     who = "" if incident.kind is Kind.TECHNICAL else f": {alert.resident_name or 'no resident enrolled'}"
-    return f"{HEADLINES[incident.kind]} {where}{who}"
+    return f"{incident.kind.words} {where}{who}"
 
 
 def compose(alert: Alert, zone: tzinfo | None, reason: Reason = Reason.RAISED, station_url: str | None = None) -> Text:

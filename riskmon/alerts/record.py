@@ -5,8 +5,8 @@ from typing import Self
 
 from pydantic import BaseModel
 
+from riskmon.choices import RiskLevel
 from riskmon.events import Evidence
-from riskmon.levels import RiskLevel
 from riskmon.messages import Action, Kind, Outcome
 from riskmon.store import Alert, AlertState
 

@@ -1,4 +1,4 @@
-"""The `riskmon` command: one module per command, each a plain function that is registered here.
+"""The `riskmon` command: each of its commands is a plain function that is registered here.
 
 A command's docstring is its help and ends with an example. Commands import what is heavy inside the
 function, so that `--help` stays quick.
@@ -9,13 +9,15 @@ import sys
 
 import typer
 
+from riskmon.cli.access import account, token
 from riskmon.cli.alerts import accept, alerts, pause, resolve, resume
 from riskmon.cli.demo import demo
 from riskmon.cli.enroll import enroll
 from riskmon.cli.install import doctor, record
+from riskmon.cli.records import backup, discharge, erase, export, report, restore
 from riskmon.cli.replay import replay
 from riskmon.cli.residents import override, residents
-from riskmon.cli.run import run
+from riskmon.cli.run import run, serve
 from riskmon.cli.train import train
 from riskmon.errors import InputError
 
@@ -38,20 +40,14 @@ def riskmon() -> None:
     """
 
 
-app.command()(demo)
-app.command()(replay)
-app.command()(enroll)
-app.command()(residents)
-app.command()(override)
-app.command()(run)
-app.command()(doctor)
-app.command()(record)
-app.command()(alerts)
-app.command()(accept)
-app.command()(resolve)
-app.command()(pause)
-app.command()(resume)
-app.command()(train)
+for command in (
+    *(demo, run, serve, doctor),
+    *(enroll, residents, override, discharge, report, export, erase),
+    *(alerts, accept, resolve, pause, resume),
+    *(account, token, backup, restore),
+    *(replay, record, train),
+):
+    app.command()(command)
 
 
 def main() -> None:

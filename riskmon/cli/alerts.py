@@ -1,27 +1,18 @@
 """The commands for alerts and pauses."""
 
 import json
-from datetime import UTC, datetime, timedelta
-from enum import StrEnum
+from datetime import UTC, datetime
 from typing import Annotated
 
 import typer
 
-from riskmon.cli.options import DEFAULT_CONFIG, ConfigFile, checked, opened
-from riskmon.errors import InputError
+from riskmon.choices import Found
+from riskmon.cli.options import DEFAULT_CONFIG, ConfigFile, opened
+from riskmon.text import checked
 
 AlertId = Annotated[str, typer.Argument(metavar="ALERT", help="Its id, or the first few characters of it.")]
 By = Annotated[str, typer.Option("--by", metavar="NAME", help="Who is doing this.")]
 RoomId = Annotated[str, typer.Argument(metavar="ROOM")]
-
-
-class Found(StrEnum):
-    """The outcomes that a person can give. Spelt out here so that --help needs no heavy import."""
-
-    INJURY = "fall_with_injury"
-    NO_INJURY = "fall_without_injury"
-    LOWERED = "lowered_on_purpose"
-    FALSE_ALARM = "false_alarm"
 
 
 def alerts(
@@ -92,21 +83,12 @@ def pause(
 
     Example: riskmon pause 12 --minutes 30 --reason physiotherapy --by "Nurse Kim"
     """
+    from riskmon.alerts import actions
     from riskmon.alerts.message import local_time
-    from riskmon.store import Pause
 
-    now = datetime.now(UTC)
-    wanted = Pause(
-        checked("ROOM", room),
-        now,
-        now + timedelta(minutes=minutes),
-        checked("--by", by),
-        checked("--reason", reason),
-    )
+    room, reason, by = checked("ROOM", room), checked("--reason", reason), checked("--by", by)
     with opened(config_file) as (config, store):
-        if not store.residents.in_room(wanted.room) and not (config.room and config.room.id == wanted.room):
-            raise InputError(f"room {wanted.room}", "is not known", "See `riskmon residents` for the rooms.")
-        store.rooms.pause(wanted)
+        wanted = actions.pause(store, room, minutes, reason, by, datetime.now(UTC))
     print(f"Room {wanted.room} is paused until {local_time(wanted.until, config.time_zone)}.")
 
 
@@ -115,6 +97,8 @@ def resume(room: RoomId, by: By, config_file: ConfigFile = DEFAULT_CONFIG) -> No
 
     Example: riskmon resume 12 --by "Nurse Kim"
     """
+    from riskmon.alerts import actions
+
     with opened(config_file) as (_, store):
-        was_paused = store.rooms.resume(checked("ROOM", room), datetime.now(UTC), checked("--by", by))
+        was_paused = actions.resume(store, checked("ROOM", room), checked("--by", by), datetime.now(UTC))
     print(f"Room {room} is watched again." if was_paused else f"Room {room} was not paused.")

@@ -6,8 +6,9 @@ from typing import Annotated
 
 import typer
 
-from riskmon.cli.options import DEFAULT_CONFIG, ConfigFile, checked, opened
+from riskmon.cli.options import DEFAULT_CONFIG, ConfigFile, opened
 from riskmon.errors import InputError
+from riskmon.text import checked
 
 
 def enroll(
@@ -25,9 +26,10 @@ def enroll(
 
     Example: riskmon enroll --id r1 --name "Ada Byron" --room 12
     """
-    from riskmon import risk
+    from riskmon import roster
     from riskmon.forms import fill, read_toml
     from riskmon.residents import Resident
+    from riskmon.store.audit import COMMAND_LINE
 
     typed = {"id": resident_id, "name": name, "room": room}
     given = {key: checked(f"--{key}", value) for key, value in typed.items() if value is not None}
@@ -38,10 +40,9 @@ def enroll(
 
     with opened(config_file) as (config, store), store.writing():
         resident = entered.over(store.residents.find(entered.id))
-        store.residents.enroll(resident, replace=replace)
         if relearn:
             store.standings.forget_usual(resident.id, datetime.now(UTC))
-        level = risk.review(store, resident, config, datetime.now(UTC)).level
+        level = roster.enrol(store, config, resident, COMMAND_LINE, replace=replace).level
     print(f"{resident.name} (id {resident.id}) is enrolled in room {resident.room}, at {level} risk.")
     if config.room and config.room.id != resident.room:
         print(f"Note that {config_file} watches room {config.room.id}, not room {resident.room}.")

@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from riskmon.errors import InputError
-from riskmon.text import one_line
 
 if TYPE_CHECKING:
     from riskmon.config import Config
@@ -26,11 +25,11 @@ ConfigFile = Annotated[Path, typer.Option("--config", metavar="FILE", help="The 
 
 
 @contextmanager
-def opened(config_file: Path) -> Iterator[tuple["Config", "Store"]]:
+def opened(config_file: Path, *, connecting: bool = True) -> Iterator[tuple["Config", "Store"]]:
     from riskmon.config import load_config
     from riskmon.store import Store
 
-    config = load_config(config_file)
+    config = load_config(config_file, connecting=connecting)
     with closing(Store(config.database)) as store:
         yield config, store
 
@@ -75,10 +74,3 @@ def monitors(config_file: Path | None, verifiers: Path | None) -> Callable[..., 
             verifiers or config.detection.verifiers,
         )
     return partial(make, verifiers=read_verifiers(verifiers) if verifiers else None)
-
-
-def checked(option: str, text: str) -> str:
-    try:
-        return one_line(text)
-    except ValueError as error:
-        raise InputError(option, str(error), "Give it one line of ordinary text.") from None

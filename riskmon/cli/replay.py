@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from riskmon.choices import DepthMethod, RiskLevel
 from riskmon.cli.options import monitors
 from riskmon.errors import InputError
-from riskmon.levels import DepthMethod, RiskLevel
+from riskmon.files import check_target, writing
 
 if TYPE_CHECKING:
     from riskmon.monitor import Monitor
@@ -38,7 +39,7 @@ def replay(
     from riskmon.timeline import timeline
 
     if plot:
-        _check_page(plot)
+        check_target(plot, ".html", ".htm")
     new_monitor = monitors(config_file, verifiers)
     drawn, failed = [], False
     for number, file in enumerate(files, start=1):
@@ -83,21 +84,11 @@ def _progress(label: str) -> Iterator[Callable[[float], None]]:
         yield lambda share: bar.update(task, completed=share)
 
 
-def _check_page(path: Path) -> None:
-    """Before the work, and by its ending, since `--plot *.npz` would write over the first recording."""
-    if path.suffix.lower() not in (".html", ".htm"):
-        raise InputError(path, "is not a name for a web page", "Give --plot a name that ends in .html.")
-    if not path.parent.is_dir():
-        raise InputError(path, "is in a folder that does not exist", "Choose another --plot.")
-
-
 def _write_page(path: Path, replays: list[tuple[str, "Replay"]]) -> None:
     from riskmon.plot import page
 
-    try:
-        path.write_text(page(replays), encoding="utf-8")
-    except OSError as error:
-        raise InputError(path, f"cannot be written ({error.strerror})", "Choose another --plot.") from None
+    with writing(path) as file:
+        file.write(page(replays).encode())
     print(f"Wrote {_printable(str(path))}", file=sys.stderr)
 
 

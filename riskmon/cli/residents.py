@@ -7,9 +7,10 @@ from typing import Annotated
 
 import typer
 
-from riskmon.cli.options import DEFAULT_CONFIG, ConfigFile, checked, opened
+from riskmon.choices import RiskLevel
+from riskmon.cli.options import DEFAULT_CONFIG, ConfigFile, opened
 from riskmon.errors import InputError
-from riskmon.levels import RiskLevel
+from riskmon.text import checked
 
 
 def residents(
@@ -60,9 +61,10 @@ def override(
 
     Example: riskmon override r1 --minimum high --reason "New sedative" --by "Dr Okafor"
     """
-    from riskmon import risk
+    from riskmon import roster
     from riskmon.forms import fill
     from riskmon.residents import Override
+    from riskmon.store.audit import COMMAND_LINE
 
     if bool(minimum) + bool(pin) + clear != 1:
         raise InputError("riskmon override", "takes one action", "Give one of --minimum, --pin and --clear.")
@@ -77,6 +79,5 @@ def override(
         wanted = fill(Override, written, "riskmon override")
     with opened(config_file) as (config, store), store.writing():
         resident = store.residents.get(resident_id).model_copy(update={"override": wanted})
-        store.residents.enroll(resident)
-        standing = risk.review(store, resident, config, datetime.now(UTC))
+        standing = roster.enrol(store, config, resident, COMMAND_LINE)
     print(f"{resident.name} is at {standing.level} risk. {standing.causes[0]}.")

@@ -1,4 +1,4 @@
-"""`riskmon run`."""
+"""`riskmon run` and `riskmon serve`."""
 
 from pathlib import Path
 from typing import Annotated
@@ -20,8 +20,22 @@ def run(recording: Recorded = None, config_file: ConfigFile = DEFAULT_CONFIG) ->
     config, room = room_config(config_file)
     sensor = sensor_for(room, recording)
 
+    from riskmon.launch import watch
     from riskmon.logs import start_logging
-    from riskmon.room import watch
 
     start_logging(config.data_dir / "logs")
     watch(room.id, sensor, config, stop_on_signal())
+
+
+def serve(config_file: ConfigFile = DEFAULT_CONFIG) -> None:
+    """Run the station, with its pages, reports and escalation, until Ctrl-C.
+
+    Example: riskmon serve
+    """
+    from riskmon import launch
+    from riskmon.config import load_config
+    from riskmon.logs import start_logging
+
+    config = load_config(config_file)
+    start_logging(config.data_dir / "logs")
+    launch.serve(config, stop_on_signal())

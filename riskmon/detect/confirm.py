@@ -5,13 +5,13 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 from typing import TYPE_CHECKING
 
+from riskmon.choices import RiskLevel
 from riskmon.detect.descent import Descent
 from riskmon.detect.engines import DECISION, POSE, TRANSITION
 from riskmon.detect.sensitivity import Sensitivity
 from riskmon.detect.verifier import Verifier
 from riskmon.detect.wearable import Felt
 from riskmon.events import Crossing, EventKind, Evidence
-from riskmon.levels import RiskLevel
 
 if TYPE_CHECKING:
     from riskmon.detect.depth.hindsight import Sinking

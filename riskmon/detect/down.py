@@ -4,9 +4,9 @@ from collections import deque
 from dataclasses import replace
 from statistics import median
 
+from riskmon.choices import RiskLevel
 from riskmon.detect.processes import Reading
 from riskmon.events import Crossing, Event, EventKind, Evidence, Process, Remark
-from riskmon.levels import RiskLevel
 from riskmon.tracks import LOST_AFTER_S
 
 ON_FLOOR_M = 0.28  # Below a trunk on the lowest sofa, above a broad one lying on its side.

@@ -4,7 +4,8 @@ One Mamdani engine grades the pose, another the transition, and a Sugeno engine 
 are ours. Every grade runs from 0 (nothing like a fall) to 1.
 """
 
-from riskmon.fuzzy.type1 import ANY, Mamdani, Sugeno, above, around, below
+from riskmon.fuzzy.sets import above, around, below
+from riskmon.fuzzy.type1 import ANY, Mamdani, Sugeno
 
 POSE = Mamdani(
     inputs={

@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from riskmon.accel import AccelLog, BodyAxes
+from riskmon.choices import DepthMethod, RiskLevel
 from riskmon.detect.confirm import FALL_GRADE, NEAR_FALL_GRADE, Support, Verdict, process_5_confirm
 from riskmon.detect.descent import Descent
 from riskmon.detect.impact import Impact
@@ -19,7 +20,6 @@ from riskmon.detect.verifier import Verifier
 from riskmon.detect.watch import Watch
 from riskmon.detect.wearable import Felt, ImpactTrigger, grade_impact
 from riskmon.events import Crossing, Event, EventKind, Evidence, Remark
-from riskmon.levels import DepthMethod, RiskLevel
 from riskmon.samples import AccelBatch, DepthFrame, Sample, SkeletonFrame
 from riskmon.tracks import Track
 

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from itertools import takewhile
 from typing import NamedTuple
 
+from riskmon.choices import RiskLevel
 from riskmon.detect.sensitivity import Sensitivity
 from riskmon.events import Crossing, Process
 from riskmon.floor import Floor
-from riskmon.levels import RiskLevel
 from riskmon.samples import Joint
 from riskmon.tracks import HIPS, LOST_AFTER_S, MAX_FRAMES, SHOULDERS, Track
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from types import MappingProxyType
 
-from riskmon.levels import RiskLevel
+from riskmon.choices import RiskLevel
 
 
 @dataclass(frozen=True, slots=True)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import ClassVar, TypeAlias
 
+from riskmon.choices import RiskLevel
 from riskmon.detect.confirm import Verdict
 from riskmon.detect.descent import Descent, describe
 from riskmon.detect.processes import process_1_acquire
@@ -11,7 +12,6 @@ from riskmon.detect.sensitivity import Sensitivity
 from riskmon.detect.watch import Watch
 from riskmon.events import Event, Remark
 from riskmon.floor import Floor, FloorFinder
-from riskmon.levels import RiskLevel
 from riskmon.samples import SkeletonFrame
 from riskmon.tracks import Track, Tracker
 

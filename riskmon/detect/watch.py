@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from typing import ClassVar, Generic, Protocol, TypeVar
 
+from riskmon.choices import RiskLevel
 from riskmon.detect.confirm import Verdict
 from riskmon.detect.down import Down
 from riskmon.detect.processes import (
@@ -17,7 +18,6 @@ from riskmon.detect.processes import (
 )
 from riskmon.detect.sensitivity import Sensitivity
 from riskmon.events import Crossing, Event, EventKind, Evidence, Process, Remark
-from riskmon.levels import RiskLevel
 from riskmon.tracks import LOST_AFTER_S
 
 STILL_SINKING_M = 0.05

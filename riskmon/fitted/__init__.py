@@ -8,6 +8,7 @@ from types import MappingProxyType
 
 from riskmon.detect.verifier import Verifier
 from riskmon.errors import InputError
+from riskmon.files import writing
 from riskmon.text import read_text
 
 FORMAT = 1
@@ -31,10 +32,8 @@ def read_verifiers(path: Path) -> Mapping[str, Verifier]:
 def write_verifiers(path: Path, verifiers: Mapping[str, Verifier], credit: str) -> None:
     lines = [f"  {json.dumps(name)}: {json.dumps(one.to_plain())}" for name, one in verifiers.items()]
     head = f'{{"format": {FORMAT}, "fitted_on": {json.dumps(credit)}, "verifiers": {{\n'
-    try:
-        path.write_text(head + ",\n".join(lines) + "\n}}\n", encoding="utf-8")
-    except OSError as error:
-        raise InputError(path, f"cannot be written ({error.strerror})", "Choose another --out.") from None
+    with writing(path) as file:
+        file.write((head + ",\n".join(lines) + "\n}}\n").encode())
 
 
 def _parse(path: Path) -> dict[str, Verifier]:

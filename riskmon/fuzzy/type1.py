@@ -12,28 +12,15 @@ from typing import TypeAlias, TypeVar
 import numpy as np
 from skfuzzy import defuzz, trapmf
 
-Trapezoid: TypeAlias = tuple[float, float, float, float]
+from riskmon.fuzzy.sets import Trapezoid
+
 Terms: TypeAlias = Mapping[str, Trapezoid]
 Conclusion = TypeVar("Conclusion")
 
 ANY = "-"
 """In a rule table: this input does not matter."""
 
-_FAR = 1e6
 _UNIVERSE = np.linspace(-0.5, 1.5, 41)
-
-
-def below(full: float, none: float) -> Trapezoid:
-    return (-_FAR, -_FAR, full, none)
-
-
-def above(none: float, full: float) -> Trapezoid:
-    return (none, full, _FAR, _FAR)
-
-
-def around(centre: float) -> Trapezoid:
-    """An output set. It is symmetric, even at 0 and 1, so that a rule firing alone gives exactly `centre`."""
-    return (centre - 0.5, centre, centre, centre + 0.5)
 
 
 @dataclass(frozen=True)

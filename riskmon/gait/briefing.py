@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from riskmon.levels import RiskLevel
+from riskmon.choices import RiskLevel
 
 
 @dataclass(frozen=True, slots=True)

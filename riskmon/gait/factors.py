@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from riskmon.levels import RiskLevel
+from riskmon.choices import RiskLevel
 
 FEWEST_WALKS = 5
 MODERATE_SCORE = 0.2

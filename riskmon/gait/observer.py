@@ -8,6 +8,7 @@ from typing import TypeAlias
 import numpy as np
 
 from riskmon.accel import AccelLog
+from riskmon.choices import RiskLevel
 from riskmon.floor import Floor
 from riskmon.gait.bouts import GAP_S, BoutFinder, Stretch
 from riskmon.gait.briefing import Usual
@@ -19,7 +20,6 @@ from riskmon.gait.tilt import Lean, Tilt, judge_tilt, usual_lean
 from riskmon.gait.unsteady import Balance, Unsteady
 from riskmon.gait.walk import GOOD_QUALITY, SIDES, Walk, body_size_m, measure_walk
 from riskmon.gait.worn import WornWalks
-from riskmon.levels import RiskLevel
 from riskmon.tracks import Track
 
 LOOK_EVERY_S = 0.09

@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from datetime import date
 
+from riskmon.choices import RiskLevel
 from riskmon.gait.decline import Decline, find_decline
 from riskmon.gait.factors import FEWEST_WALKS, causes, level_for
 from riskmon.gait.summary import GaitSummary
 from riskmon.gait.tilt import Lean
-from riskmon.levels import RiskLevel
 
 RECENT_DAYS = 7
 DAYS_TO_LOWER = 3
@@ -116,5 +116,6 @@ def _falls(falls: Sequence[date], today: date, at_least: RiskLevel) -> Ground | 
     age_days = (today - last).days
     rank = (age_days < MODERATE_AFTER_FALL_DAYS) + (age_days < HIGH_AFTER_FALL_DAYS)
     level = list(RiskLevel)[max(rank, at_least.rank)]
-    words = f"Fell on {last}" if len(falls) == 1 else f"Fell {len(falls)} times in a year, last on {last}"
+    day = f"{last.day} {last:%B %Y}"
+    words = f"Fell on {day}" if len(falls) == 1 else f"Fell {len(falls)} times in a year, last on {day}"
     return None if level is RiskLevel.LOW else Ground(level, words)

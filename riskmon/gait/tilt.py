@@ -7,7 +7,7 @@ from enum import StrEnum
 
 import numpy as np
 
-from riskmon.fuzzy.type1 import above, below
+from riskmon.fuzzy.sets import above, below
 from riskmon.fuzzy.type2 import IntervalMamdani, IntervalSet
 from riskmon.gait.factors import FEWEST_WALKS
 from riskmon.samples import Floats

@@ -4,7 +4,7 @@ import math
 from collections import deque
 from dataclasses import dataclass
 
-from riskmon.levels import RiskLevel
+from riskmon.choices import RiskLevel
 
 WINDOW_S = 1.2
 SWAY_JUMP_DEG = 10.0

@@ -1,14 +1,13 @@
 """Recordings as .npz files."""
 
-import os
 import zipfile
-from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO
 
 import numpy as np
 
 from riskmon.errors import InputError
+from riskmon.files import writing
 from riskmon.recordings.layout import check_layout
 from riskmon.recordings.recording import KEYS, Array, Recording
 from riskmon.recordings.sense import check_sense
@@ -34,16 +33,8 @@ def read_recording(path: Path | str) -> Recording:
 def write_recording(path: Path | str, recording: Recording) -> None:
     """Writes only what can be read back, and replaces an older file only once the new one is whole."""
     arrays = _checked(recording.arrays(), path).arrays()
-    partial = Path(f"{path}.{os.getpid()}.part")
-    try:
-        with partial.open("wb") as file:
-            np.savez_compressed(file, **arrays)  # type: ignore[arg-type]
-        partial.replace(path)
-    except OSError as error:
-        raise InputError(path, f"cannot be written ({error.strerror})", "Choose another path.") from None
-    finally:
-        with suppress(OSError):
-            partial.unlink()
+    with writing(Path(path)) as file:
+        np.savez_compressed(file, **arrays)  # type: ignore[arg-type]
 
 
 def _checked(arrays: dict[str, Array], where: object) -> Recording:

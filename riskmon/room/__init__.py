@@ -1,5 +1,5 @@
-"""The service that watches one room."""
+"""Watching one room, unattended."""
 
-from riskmon.room.service import watch
+from riskmon.room.room import Room
 
-__all__ = ["watch"]
+__all__ = ["Room"]

@@ -13,7 +13,7 @@ from riskmon.config import Config
 from riskmon.events import Event, Posture, Remark
 from riskmon.fitted import read_verifiers
 from riskmon.gait.unsteady import Unsteady
-from riskmon.messages import Action, Entry, Incident, Measured, Watched
+from riskmon.messages import Action, Entry, Incident, Measured, Sketch, Status, Watched
 from riskmon.monitor import Finding, Monitor
 from riskmon.orders import Orders
 from riskmon.room.health import Health
@@ -22,6 +22,8 @@ from riskmon.samples import Sample
 LEAST_FREE_BYTES = 200_000_000
 WATCHED_EVERY_S = 300
 SAME_EVENT_S = 5.0
+SKETCH_AFTER_S = 3.0
+FRESH_S = 5.0
 
 log = logging.getLogger(__name__)
 
@@ -41,15 +43,18 @@ class Watcher:
     def __init__(self, orders: Orders, desk: Desk, config: Config, open_faults: dict[str, str]) -> None:
         self.orders = orders
         self.faults = open_faults
+        self.status = Status(room=orders.room, watching=False)
         self.trouble: Callable[[], str | None] = lambda: None
         self._desk, self._config = desk, config
         self._verifiers = read_verifiers(path) if (path := config.detection.verifiers) else None
         self._monitor = self._new_monitor()
         self._health: Health | None = None
         self._second_s = -math.inf
+        self._postures: deque[Posture] = deque(maxlen=4)
         self._paused = self._crashed = False
         self._tally = _Tally(orders.briefing.resident_id)
         self._alerts: deque[tuple[float, str]] = deque(maxlen=20)
+        self._sketch_again: deque[tuple[float, float, str]] = deque()
 
     def see(self, sample: Sample) -> None:
         self._health = self._health or Health(sample.t, self.faults)
@@ -96,12 +101,25 @@ class Watcher:
             t, has_floor=monitor.has_floor, wears=orders.wearable, others=others, trouble=self.trouble()
         )
 
+        # Any other posture is shown once it has lasted, so that bending does not pass for lying.
+        self._postures.append(posture := monitor.posture)
+        settled = posture is Posture.ON_FLOOR or len(set(self._postures)) == 1
+        self.status = Status(
+            room=orders.room,
+            resident_id=orders.briefing.resident_id,
+            watching=monitor.has_floor and t - health.frame_s < FRESH_S,
+            posture=posture if settled else self.status.posture,
+            risk_level=monitor.risk_level,
+        )
+        while self._sketch_again and self._sketch_again[0][0] <= t:
+            self._sketch(*self._sketch_again.popleft()[1:])
+
         if self._tally.seconds >= WATCHED_EVERY_S or self._tally.resident_id != orders.briefing.resident_id:
             self.close()
         watched = health.watching and not self._paused
         self._tally.seconds += 1
         self._tally.watched_s += watched
-        self._tally.up_s += watched and monitor.posture is Posture.UP
+        self._tally.up_s += watched and posture is Posture.UP
 
     def _report(self, finding: Finding, t: float) -> None:
         now, room, resident_id = datetime.now(UTC), self.orders.room, self._tally.resident_id
@@ -111,6 +129,8 @@ class Watcher:
             self._desk.post(incident)
             if finding.kind.alerts:
                 self._alerts.append((finding.at_s, incident.id))
+                self._sketch(finding.at_s, incident.id)
+                self._sketch_again.append((t + SKETCH_AFTER_S, finding.at_s, incident.id))
             log.info("%s in room %s (%s). %s", finding.kind, room, incident.id, incident.summary)
         elif isinstance(finding, Remark):
             apart_s, alert_id = min(
@@ -123,6 +143,15 @@ class Watcher:
             log.info("Risk raised for now in room %s. %s", room, finding.cause)
         elif resident_id:
             self._desk.post(Measured(resident_id=resident_id, at=at, what=finding))
+
+    def _sketch(self, at_s: float, alert_id: str) -> None:
+        try:
+            figure = self._monitor.figure(at_s)
+        except Exception:
+            log.exception("No figure could be drawn for alert %s", alert_id)
+        else:
+            if figure:
+                self._desk.post(Sketch(alert_id=alert_id, figure=figure))
 
 
 def _free_bytes(config: Config) -> int:

@@ -1,7 +1,6 @@
 """A phone that runs Sensor Logger and pushes its readings over HTTP."""
 
 import hmac
-import time
 from collections import deque
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -14,7 +13,7 @@ from riskmon.accel import G_MPS2
 from riskmon.samples import AccelBatch, Floats
 from riskmon.settings import PhoneDevice
 from riskmon.signals import resample
-from riskmon.web import LimitBody
+from riskmon.web import Allowance, LimitBody
 
 MOST_BYTES = 4_000_000  # A second of readings at 100 Hz is about 30 kB.
 MOST_PER_S = 100
@@ -37,7 +36,7 @@ class Phones:
     def __init__(self, devices: Sequence[PhoneDevice]) -> None:
         self._devices = devices
         self._arrived: deque[tuple[str, Floats, Floats]] = deque(maxlen=QUEUED_BATCHES)
-        self._recent = {device: deque([-np.inf], maxlen=MOST_PER_S) for device in devices}
+        self._pushes = Allowance(MOST_PER_S, 1)
         self._gravity: dict[PhoneDevice, Floats] = {}
         self.app = FastAPI(openapi_url=None)
         self.app.add_middleware(LimitBody, most_bytes=MOST_BYTES)
@@ -56,10 +55,8 @@ class Phones:
         known = (d for d in self._devices if hmac.compare_digest(d.token.get_secret_value().encode(), offered.encode()))
         if (device := next(known, None)) is None:
             raise HTTPException(401, "Unknown token. End the push URL with /phone/ and the token from config.toml.")
-        recent = self._recent[device]
-        if len(recent) == MOST_PER_S and time.monotonic() - recent[0] < 1:
+        if not self._pushes.take(device):
             raise HTTPException(429, f"Over {MOST_PER_S} pushes a second. Set a longer batch period.")
-        recent.append(time.monotonic())
         try:
             readings = self._total(_Push.model_validate_json(await request.body()).payload, device)
         except (ValidationError, KeyError, TypeError, ValueError, OverflowError):

@@ -3,14 +3,17 @@
 from pathlib import Path
 from typing import assert_never
 
-from riskmon.messages import Entry, Incident, Measured, Message, Watched
+from riskmon.messages import Entry, Incident, Measured, Message, Sketch, Watched
+from riskmon.store.accounts import Accounts, Tokens
 from riskmon.store.alerts import Alert, Alerts, AlertState
+from riskmon.store.audit import Audit
 from riskmon.store.connection import Connection, StoreError
 from riskmon.store.deliveries import Deliveries
 from riskmon.store.gait import Gait
 from riskmon.store.residents import Residents
 from riskmon.store.rooms import Pause, Rooms
 from riskmon.store.standings import Standings
+from riskmon.store.upkeep import Upkeep
 
 __all__ = ["Alert", "AlertState", "Pause", "Store", "StoreError"]
 
@@ -26,6 +29,10 @@ class Store(Connection):
         self.alerts = Alerts(self)
         self.deliveries = Deliveries(self)
         self.rooms = Rooms(self)
+        self.accounts = Accounts(self)
+        self.tokens = Tokens(self)
+        self.audit = Audit(self)
+        self.upkeep = Upkeep(self)
 
     def file(self, message: Message) -> None:
         """Measures of someone who has been erased meanwhile are let go."""
@@ -35,6 +42,8 @@ class Store(Connection):
                     self.alerts.add(message)
                 case Entry():
                     self.alerts.enter(message)
+                case Sketch():
+                    self.alerts.add_figure(message.alert_id, message.figure)
                 case Measured() | Watched() if message.resident_id and not self.residents.find(message.resident_id):
                     pass
                 case Measured():

@@ -8,11 +8,12 @@ from enum import StrEnum
 
 from pydantic import TypeAdapter
 
-from riskmon.errors import InputError
+from riskmon.errors import UnknownError
+from riskmon.figure import Figure
 from riskmon.messages import Action, Entry, Incident, Kind, Outcome
 from riskmon.store.connection import Row, Tables, moment
 
-_INCIDENT, _ENTRY = TypeAdapter(Incident), TypeAdapter(Entry)
+_INCIDENT, _ENTRY, _FIGURE = TypeAdapter(Incident), TypeAdapter(Entry), TypeAdapter(Figure)
 _COLUMNS = ", ".join(f"incidents.{field.name}" for field in fields(Incident) if field.name != "type")
 _SELECT = f"""
     select {_COLUMNS}, state, outcome, round, due_at, residents.name as resident_name,
@@ -53,6 +54,24 @@ class Alert:
     def first(self, action: Action) -> Entry | None:
         return next((entry for entry in self.history if entry.action is action), None)
 
+    @property
+    def is_fall(self) -> bool:
+        """What a nurse found, or until then what was raised."""
+        return self.outcome.is_fall if self.outcome else self.incident.kind is Kind.FALL
+
+    @property
+    def response_s(self) -> float | None:
+        accepted = self.first(Action.ACCEPTED)
+        if accepted is None or self.incident.by_hand:
+            return None
+        return max((accepted.at - self.incident.raised_at).total_seconds(), 0)
+
+    @property
+    def on_floor_s(self) -> float | None:
+        """Until they were seen up. When an alert was resolved says little of when they were helped."""
+        up = self.first(Action.GOT_UP)
+        return max((up.at - self.incident.happened_at).total_seconds(), 0) if up else None
+
 
 class Alerts(Tables):
     def add(self, incident: Incident) -> bool:
@@ -77,6 +96,16 @@ class Alerts(Tables):
             self._settle(entry.alert_id)
         return is_new
 
+    def add_figure(self, alert_id: str, figure: Figure) -> None:
+        """Of two for one alert, the longer is kept."""
+        row = {"alert_id": alert_id, "frames": len(figure.poses), "figure": _FIGURE.dump_json(figure).decode()}
+        if not self.db.rows("select 1 from figures where alert_id = ? and frames >= ?", alert_id, row["frames"]):
+            self.db.put("figures", row, replace=True)
+
+    def figure(self, alert_id: str) -> Figure | None:
+        rows = self.db.rows("select figure from figures where alert_id = ?", alert_id)
+        return _FIGURE.validate_json(rows[0]["figure"]) if rows else None
+
     def reschedule(self, alert_id: str, round: int, due_at: datetime | None) -> None:
         self.db.execute("update incidents set round = ?, due_at = ? where id = ?", round, due_at, alert_id)
 
@@ -85,7 +114,7 @@ class Alerts(Tables):
         found = self._where("incidents.id >= ? and incidents.id < ?", alert_id, alert_id + "\uffff") if alert_id else []
         if len(found) != 1 or found[0].state is None:
             cause = "is the start of several ids" if len(found) > 1 else "does not exist"
-            raise InputError(f"alert {alert_id!r}", cause, "Take its id from `riskmon alerts`.")
+            raise UnknownError(f"alert {alert_id!r}", cause, "Take its id from `riskmon alerts`.")
         return found[0]
 
     def all(self) -> list[Alert]:
@@ -94,6 +123,11 @@ class Alerts(Tables):
 
     def open(self) -> list[Alert]:
         return self._where("state in ('raised', 'accepted')")
+
+    def latest(self, count: int, skip: int = 0) -> list[Alert]:
+        """Newest first."""
+        newest = "select id from incidents where state not null order by raised_at desc limit ? offset ?"
+        return self._where(f"incidents.id in ({newest})", count, skip)[::-1]
 
     def of_resident(self, resident_id: str, start: datetime, end: datetime) -> list[Alert]:
         """With their near falls."""

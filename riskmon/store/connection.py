@@ -22,13 +22,23 @@ class StoreError(InputError):
     """The database file cannot be used, as on a full disk."""
 
 
+class _Own:
+    """One thread's connection. It is closed as the thread ends: a web server's threads come and go."""
+
+    def __init__(self, db: Database) -> None:
+        self.db = db
+
+    def __del__(self) -> None:
+        self.db.close()
+
+
 class Connection:
     """Each thread gets a connection of its own, so that a long read never keeps an alert waiting."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        self._own = threading.local()
-        self._all: WeakSet[Database] = WeakSet()
+        self._local = threading.local()
+        self._all: WeakSet[_Own] = WeakSet()
         self._turn = threading.RLock()  # Fairer and quicker than SQLite's way of sleeping until it is free.
         try:
             self._prepare()
@@ -38,25 +48,25 @@ class Connection:
 
     def close(self) -> None:
         with self._turn:
-            for db in list(self._all):
-                db.close()
+            for own in list(self._all):
+                own.db.close()
 
     @property
     def _db(self) -> Database:
-        db: Database | None = getattr(self._own, "db", None)
-        if db is None:
+        own: _Own | None = getattr(self._local, "own", None)
+        if own is None:
             try:
                 self.path.parent.mkdir(parents=True, exist_ok=True)
                 db = Database(sqlite3.connect(self.path, check_same_thread=False))
             except (OSError, sqlite3.Error) as error:
                 fix = "Set data_dir to a folder that you may write to."
                 raise StoreError(self.path, f"cannot be opened ({error})", fix) from None
-            self._all.add(db)
+            self._all.add(own := _Own(db))
             db.execute("pragma foreign_keys = on")
             db.execute("pragma synchronous = full")  # A stored alert must outlive a power cut.
             db.execute("pragma secure_delete = on")
-            self._own.db = db
-        return db
+            self._local.own = own
+        return own.db
 
     def rows(self, sql: str, *values: object) -> list[Row]:
         with self.reading() as db:

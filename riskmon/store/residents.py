@@ -2,7 +2,7 @@
 
 import json
 
-from riskmon.errors import InputError
+from riskmon.errors import InputError, UnknownError
 from riskmon.residents import Resident
 from riskmon.store.connection import Row, Tables
 
@@ -19,7 +19,7 @@ class Residents(Tables):
                     raise InputError(
                         f"room {resident.room}",
                         f"{occupant.name} (id {occupant.id}) already lives there",
-                        "Enrol them in another room first, or pass --replace if they have left.",
+                        "Move or discharge them first; `riskmon enroll` does so with --replace.",
                     )
                 db.table("residents").update(occupant.id, {"room": None})
             profile = resident.model_dump_json(exclude=_COLUMNS, exclude_defaults=True)
@@ -31,10 +31,14 @@ class Residents(Tables):
     def get(self, resident_id: str) -> Resident:
         if resident := self.find(resident_id):
             return resident
-        raise InputError(f"resident {resident_id!r}", "is not enrolled", "See `riskmon residents` for the ids.")
+        raise UnknownError(f"resident {resident_id!r}", "is not enrolled", "See `riskmon residents` for the ids.")
 
     def in_room(self, room: str) -> Resident | None:
         return next(map(_resident, self.db.rows("select * from residents where room = ?", room)), None)
+
+    def by_room(self) -> list[Row]:
+        """Only ids, names and rooms, which is quick enough to ask every second."""
+        return self.db.rows("select id, name, room from residents where room not null")
 
     def all(self) -> list[Resident]:
         """By room, with those who have left last."""

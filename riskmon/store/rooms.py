@@ -1,13 +1,16 @@
-"""When each room was watched, and when it was paused on purpose."""
+"""How each room is, when it was watched, and when it was paused on purpose."""
 
 from dataclasses import asdict, dataclass
 from datetime import datetime, timedelta
 
+from riskmon.choices import RiskLevel
 from riskmon.errors import InputError
-from riskmon.messages import Watched
-from riskmon.store.connection import Tables, moment
+from riskmon.events import Posture
+from riskmon.messages import Status, Watched
+from riskmon.store.connection import Row, Tables, moment
 
 LONGEST_PAUSE = timedelta(hours=8)
+SILENCE = timedelta(seconds=35)
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,6 +23,37 @@ class Pause:
 
 
 class Rooms(Tables):
+    def hear(self, status: Status, now: datetime) -> None:
+        self.db.execute(
+            "replace into statuses values (?, ?, (select id from residents where id = ?), ?, ?, ?)",
+            *(status.room, now, status.resident_id, status.watching, status.posture, status.risk_level),
+        )
+
+    def statuses(self, now: datetime) -> dict[str, Status]:
+        """By room. One that has not been heard from lately is not watching, whatever it last said."""
+        return {
+            row["room"]: Status(
+                room=row["room"],
+                resident_id=row["resident_id"],
+                watching=bool(row["watching"]) and abs(now - moment(row["heard_at"])) < SILENCE,
+                posture=Posture(row["posture"]),
+                risk_level=row["risk_level"] and RiskLevel(row["risk_level"]),
+            )
+            for row in self.db.rows("select * from statuses")
+        }
+
+    def forget(self, room: str) -> None:
+        self.db.execute("delete from statuses where room = ?", room)
+
+    def known(self) -> list[str]:
+        """Those with a resident, and those that have reported."""
+        both = "select room from residents where room not null union select room from statuses"
+        return [row["room"] for row in self.db.rows(f"select room from ({both}) order by length(room), room")]
+
+    def watched(self, resident_id: str, start: datetime, end: datetime) -> list[Row]:
+        span = "resident_id = ? and at >= ? and at < ? order by at"
+        return self.db.rows(f"select at, watched_s, up_s from watched where {span}", resident_id, start, end)
+
     def add_watched(self, watched: Watched) -> None:
         row = asdict(watched)
         del row["type"]

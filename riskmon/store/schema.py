@@ -33,8 +33,9 @@ def create_gait(db: Database) -> None:
         tilts=f"""{_RESIDENT}, source text, steps integer, tilt_deg real, change_deg real, grade real,
             lean text, primary key (resident_id, at)""",
         rises=f"{_RESIDENT}, duration_s real, quality real, primary key (resident_id, at)",
-        standings=f"{_RESIDENT}, standing text, usual text, usual_since text, primary key (resident_id)",
+        standings=f"{_RESIDENT}, standing text, usual text, usual_since text, seen_at text, primary key (resident_id)",
         level_changes=f"id integer primary key, {_RESIDENT}, level text, causes text",
+        causes=f"{_RESIDENT}, causes text not null, primary key (resident_id, at)",
         notices=f"id integer primary key, {_RESIDENT}, words text",
     )
 
@@ -48,18 +49,24 @@ def create_incidents(db: Database) -> None:
             happened_at text not null, raised_at text not null, summary text not null,
             risk_level text, evidence text, fault text,
             state text, outcome text, round integer not null default 0, due_at text""",
-        # No reference to incidents, since an entry from a room can arrive before its incident does.
+        # These two have a trigger in place of a reference, since from a room they can arrive before their incident.
         entries="""id text primary key, alert_id text not null, at text not null, action text not null,
             "by" text not null, words text not null, outcome text""",
+        figures="alert_id text primary key, frames integer not null, figure text not null",
         deliveries="""id integer primary key,
             alert_id text not null references incidents (id) on delete cascade,
             channel text not null, reason text not null, attempts integer not null default 0, sent_at text""",
     )
     db.table("incidents").create_index(["state"])
+    db.table("incidents").create_index(["raised_at"])
     db.table("incidents").create_index(["resident_id", "happened_at"])
     db.table("entries").create_index(["alert_id"])
     db.table("deliveries").create_index(["alert_id"])
     db.execute("create unique index owed on deliveries (channel, alert_id) where sent_at is null")
+    db.execute(
+        """create trigger forget_incident after delete on incidents begin
+            delete from entries where alert_id = old.id; delete from figures where alert_id = old.id; end"""
+    )
 
 
 @migrations()
@@ -71,5 +78,25 @@ def create_rooms(db: Database) -> None:
             watched_s real not null, up_s real not null, primary key (room, at)""",
         pauses="""id integer primary key, room text not null, at text not null, until text not null,
             "by" text not null, reason text not null, ended_by text""",
+        statuses="""room text primary key, heard_at text not null,
+            resident_id text references residents (id) on delete set null,
+            watching integer not null, posture text not null, risk_level text""",
     )
     db.table("watched").create_index(["resident_id", "at"])
+
+
+@migrations()
+def create_station(db: Database) -> None:
+    _create(
+        db,
+        accounts="login text primary key, name text not null, role text not null, password text not null",
+        sessions="""digest text primary key, login text not null references accounts (login) on delete cascade,
+            until text not null""",
+        tokens="name text primary key, role text not null, digest text not null unique",
+        audit="""id integer primary key, at text not null, who text not null, what text not null,
+            resident_id text references residents (id) on delete set null""",
+        reports="""resident_id text not null references residents (id) on delete cascade, week text not null,
+            primary key (resident_id, week)""",
+        facts="name text primary key, value text not null",
+    )
+    db.table("level_changes").create_index(["resident_id"])

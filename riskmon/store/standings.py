@@ -2,13 +2,13 @@
 
 import json
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import UTC, datetime
 
 from pydantic import TypeAdapter
 
+from riskmon.choices import RiskLevel
 from riskmon.gait.briefing import Usual
 from riskmon.gait.standing import Standing
-from riskmon.levels import RiskLevel
 from riskmon.store.connection import Tables, moment
 
 _STANDING, _USUAL = TypeAdapter(Standing), TypeAdapter(Usual)
@@ -32,6 +32,18 @@ class Standings(Tables):
         rows = self.db.rows("select standing from standings where resident_id = ?", resident_id)
         return _STANDING.validate_json(rows[0]["standing"]) if rows else None
 
+    def levels(self) -> dict[str, RiskLevel]:
+        rows = self.db.rows("select resident_id, json_extract(standing, '$.level') as level from standings")
+        return {row["resident_id"]: RiskLevel(row["level"]) for row in rows}
+
+    def seen_at(self, resident_id: str) -> datetime | None:
+        """When a clinician last said that they had reviewed the resident."""
+        rows = self.db.rows("select seen_at from standings where resident_id = ? and seen_at not null", resident_id)
+        return moment(rows[0]["seen_at"]) if rows else None
+
+    def mark_seen(self, resident_id: str, at: datetime) -> None:
+        self.db.execute("update standings set seen_at = ? where resident_id = ?", at, resident_id)
+
     def usual(self, resident_id: str) -> Usual:
         rows = self.db.rows("select usual from standings where resident_id = ?", resident_id)
         return _USUAL.validate_json(rows[0]["usual"]) if rows else Usual()
@@ -53,6 +65,10 @@ class Standings(Tables):
                 self.db.put("level_changes", about | {"level": standing.level, "causes": json.dumps(standing.causes)})
             if standing.decline and not (before and before.decline):
                 self.db.put("notices", about | {"words": str(standing.decline)})
+            if before is None or before.causes != standing.causes:
+                day = at.astimezone(UTC).replace(hour=0, minute=0, second=0, microsecond=0)
+                self.db.execute("delete from causes where resident_id = ? and at >= ?", resident_id, day)
+                self.db.put("causes", about | {"causes": json.dumps(standing.causes)})
             state = {
                 "standing": _STANDING.dump_json(standing).decode(),
                 "usual": _USUAL.dump_json(usual).decode(),
@@ -63,6 +79,12 @@ class Standings(Tables):
         """Oldest first."""
         rows = self.db.rows("select * from level_changes where resident_id = ? order by id", resident_id)
         return [Change(moment(r["at"]), RiskLevel(r["level"]), tuple(json.loads(r["causes"]))) for r in rows]
+
+    def causes_before(self, resident_id: str, end: datetime) -> tuple[str, ...]:
+        """Why the level was what it was. The last causes of each day are kept, and those of every change."""
+        both = "select at, causes, resident_id from causes union all select at, causes, resident_id from level_changes"
+        latest = f"select causes from ({both}) where resident_id = ? and at < ? order by at desc limit 1"
+        return next((tuple(json.loads(row["causes"])) for row in self.db.rows(latest, resident_id, end)), ())
 
     def notices(self, resident_id: str) -> list[Notice]:
         rows = self.db.rows("select * from notices where resident_id = ? order by id", resident_id)

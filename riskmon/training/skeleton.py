@@ -6,6 +6,7 @@ from dataclasses import fields, replace
 
 import numpy as np
 
+from riskmon.choices import RiskLevel
 from riskmon.detect.confirm import Verdict
 from riskmon.detect.descent import Descent
 from riskmon.detect.sensitivity import PRESETS
@@ -13,7 +14,6 @@ from riskmon.detect.skeleton import SkeletonDetector
 from riskmon.events import Evidence
 from riskmon.floor import Floor
 from riskmon.labelled import Clip
-from riskmon.levels import RiskLevel
 from riskmon.recordings import Recording, with_ticks
 from riskmon.samples import Joint, SkeletonFrame
 from riskmon.training.fit import Example, Recipe, seeded

@@ -7,11 +7,11 @@ from dataclasses import fields
 import numpy as np
 
 from riskmon.accel import AccelLog
+from riskmon.choices import RiskLevel
 from riskmon.detect.impact import Impact
 from riskmon.detect.sensitivity import PRESETS
 from riskmon.detect.wearable import ImpactTrigger
 from riskmon.labelled import Clip
-from riskmon.levels import RiskLevel
 from riskmon.recordings import Recording, with_ticks
 from riskmon.samples import AccelBatch
 from riskmon.training.fit import Example, Recipe, seeded

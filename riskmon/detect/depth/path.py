@@ -7,6 +7,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from riskmon.choices import DepthMethod, RiskLevel
 from riskmon.detect.confirm import Support, Verdict, decide, plunged
 from riskmon.detect.depth.hindsight import Sinking, describe_sinking, shapes_since
 from riskmon.detect.depth.scene import PERSON_M2, Figure, Scene
@@ -18,7 +19,6 @@ from riskmon.detect.skeleton import SkeletonDetector
 from riskmon.detect.verifier import Verifier
 from riskmon.detect.watch import Watch
 from riskmon.events import Crossing, Event, EventKind, Remark
-from riskmon.levels import DepthMethod, RiskLevel
 from riskmon.samples import DepthFrame, Floats
 from riskmon.tracks import MAX_TRACKS, REMEMBER_DOWN_S
 

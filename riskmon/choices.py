@@ -1,0 +1,42 @@
+"""The choices that people make by name. This imports nothing heavy, so that `--help` can list them."""
+
+from enum import StrEnum
+
+
+class DepthMethod(StrEnum):
+    """Which of Kwolek and Kepski's papers judges depth images."""
+
+    SVM = "kwolek2014"
+    FUZZY = "kwolek2016"
+
+
+class _Ranked(StrEnum):
+    @property
+    def rank(self) -> int:
+        """The place in the list, for comparing: as strings they would sort alphabetically."""
+        return list(type(self)).index(self)
+
+
+class Role(_Ranked):
+    """Each may do all that the one before it may."""
+
+    NURSE = "nurse"
+    CLINICIAN = "clinician"
+    ADMIN = "admin"
+
+
+class RiskLevel(_Ranked):
+    """Who needs watching most closely. It selects the detection path; it is not a probability."""
+
+    LOW = "low"
+    MODERATE = "moderate"
+    HIGH = "high"
+
+
+class Found(StrEnum):
+    """What a nurse can find on answering an alert."""
+
+    INJURY = "fall_with_injury"
+    NO_INJURY = "fall_without_injury"
+    LOWERED = "lowered_on_purpose"
+    FALSE_ALARM = "false_alarm"

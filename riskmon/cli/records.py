@@ -1,0 +1,123 @@
+"""The commands that take records out, or away: report, export, erase, backup and restore."""
+
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from riskmon.cli.options import DEFAULT_CONFIG, ConfigFile, opened
+from riskmon.errors import InputError
+from riskmon.files import check_target, writing
+
+ResidentId = Annotated[str, typer.Argument(metavar="ID", help="The resident's id.")]
+
+
+def report(
+    resident_id: ResidentId,
+    out: Annotated[Path, typer.Option(metavar="FILE.html", help="Where to write it.")],
+    day: Annotated[
+        datetime | None, typer.Option("--week", formats=["%Y-%m-%d"], help="Any day of a Monday-to-Sunday week.")
+    ] = None,
+    config_file: ConfigFile = DEFAULT_CONFIG,
+) -> None:
+    """Write a resident's report on the last seven days, or on an earlier week.
+
+    Example: riskmon report r1 --out ada.html
+    """
+    from riskmon import risk
+    from riskmon.reporting import page
+    from riskmon.reporting.week import Week
+    from riskmon.store.audit import COMMAND_LINE
+
+    check_target(out, ".html", ".htm")
+    with opened(config_file, connecting=False) as (config, store), writing(out) as file:
+        resident, now = store.residents.get(resident_id), datetime.now(UTC)
+        week = Week.holding(day.date(), config.zone) if day else Week.up_to(now, config.zone)
+        if resident.room:
+            risk.review(store, resident, config, now)
+        file.write(page.report(store, resident, week, now).html.encode())
+        store.audit.note(COMMAND_LINE, f"Read the report for {week}", resident.id)
+    print(f"Wrote the report for {week} to {out}")
+
+
+def export(
+    resident_id: ResidentId,
+    out: Annotated[Path, typer.Option(metavar="FILE.zip", help="Where to write it.")],
+    config_file: ConfigFile = DEFAULT_CONFIG,
+) -> None:
+    """Write everything that is kept about a resident, as CSV and JSON files in a zip.
+
+    Example: riskmon export r1 --out ada.zip
+    """
+    from riskmon.reporting.export import everything
+    from riskmon.store.audit import COMMAND_LINE
+
+    check_target(out, ".zip")
+    with opened(config_file, connecting=False) as (_, store), writing(out) as file:
+        file.write(everything(store, store.residents.get(resident_id)))
+        store.audit.note(COMMAND_LINE, "Exported everything", resident_id)
+    print(f"Wrote {out}")
+
+
+def discharge(resident_id: ResidentId, config_file: ConfigFile = DEFAULT_CONFIG) -> None:
+    """Take a resident out of their room. Their record is kept.
+
+    Example: riskmon discharge r1
+    """
+    from riskmon import roster
+    from riskmon.store.audit import COMMAND_LINE
+
+    with opened(config_file, connecting=False) as (config, store), store.writing():
+        resident = store.residents.get(resident_id)
+        roster.enrol(store, config, resident.model_copy(update={"room": None}), COMMAND_LINE)
+    print(f"{resident.name} is discharged.")
+
+
+def erase(
+    resident_id: ResidentId,
+    sure: Annotated[bool, typer.Option("--yes", help="Do it. It cannot be undone.")] = False,
+    config_file: ConfigFile = DEFAULT_CONFIG,
+) -> None:
+    """Delete a discharged resident, with their measures, alerts and reports.
+
+    Example: riskmon erase r1 --yes
+    """
+    from riskmon import roster
+    from riskmon.store.audit import COMMAND_LINE
+
+    with opened(config_file, connecting=False) as (config, store):
+        name = store.residents.get(resident_id).name
+        if not sure:
+            raise InputError(name, "would be erased for good", "Add --yes if you mean it.")
+        roster.erase(store, config, resident_id, COMMAND_LINE)
+    print(f"{name} is erased. Backups still hold them.")
+
+
+def backup(
+    out: Annotated[Path, typer.Argument(metavar="FILE", help="A new file.")], config_file: ConfigFile = DEFAULT_CONFIG
+) -> None:
+    """Copy the database, also while it is in use, and check the copy.
+
+    Example: riskmon backup monday.db
+    """
+    from riskmon.config import load_config
+    from riskmon.store.backup import back_up
+
+    back_up(load_config(config_file, connecting=False).database, out)
+    print(f"Wrote {out}. It holds residents' records, and is not encrypted.")
+
+
+def restore(
+    copy: Annotated[Path, typer.Argument(metavar="FILE", help="From `riskmon backup`.")],
+    config_file: ConfigFile = DEFAULT_CONFIG,
+) -> None:
+    """Put a backup in the database's place. Stop the service first.
+
+    Example: riskmon restore monday.db
+    """
+    from riskmon.config import load_config
+    from riskmon.store import backup
+
+    aside = backup.restore(copy, load_config(config_file, connecting=False).database)
+    print(f"Restored {copy}." + (f" The database that was there is now {aside}." if aside else ""))

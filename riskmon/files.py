@@ -1,0 +1,34 @@
+"""Writing a file so that it is either whole or as it was."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from riskmon.errors import InputError
+
+
+@contextmanager
+def writing(path: Path, *, make_folder: bool = False, mode: int = 0o666) -> Iterator[BinaryIO]:
+    partial = Path(f"{path}.{os.getpid()}.part")
+    try:
+        if make_folder:
+            path.parent.mkdir(parents=True, exist_ok=True)
+        partial.touch(mode)
+        with partial.open("wb") as file:
+            yield file
+        partial.replace(path)
+    except OSError as error:
+        raise InputError(path, f"cannot be written ({error.strerror})", "Choose another place.") from None
+    finally:
+        with suppress(OSError):
+            partial.unlink()
+
+
+def check_target(path: Path, *endings: str) -> None:
+    """Before long work. The ending matters, since `--out *.npz` would write over the first recording."""
+    if path.suffix.lower() not in endings:
+        raise InputError(path, "is not a name for this kind of file", f"Give one that ends in {endings[0]}.")
+    if not path.parent.is_dir():
+        raise InputError(path, "is in a folder that does not exist", "Choose another place.")

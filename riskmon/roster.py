@@ -1,0 +1,46 @@
+"""Who lives where: enrolling, moving, discharging and erasing, the same from a page, the API or a terminal."""
+
+from datetime import UTC, datetime
+
+from riskmon import risk
+from riskmon.config import Config
+from riskmon.errors import InputError
+from riskmon.gait.standing import Standing
+from riskmon.messages import SYSTEM
+from riskmon.reporting.files import remove_reports_of
+from riskmon.residents import Resident
+from riskmon.store import Store
+
+
+def enrol(store: Store, config: Config, resident: Resident, by: str, *, replace: bool = False) -> Standing:
+    """Store a resident as they now are, and rate them. Without a room, they are discharged."""
+    now = datetime.now(UTC)
+    with store.writing():
+        before = store.residents.find(resident.id)
+        store.residents.enroll(resident, replace=replace)
+        if (left := before.room if before else None) != resident.room:
+            # A pause was for the care of whoever lived there.
+            for room in filter(None, (left, resident.room)):
+                store.rooms.resume(room, now, SYSTEM)
+        if before != resident:
+            store.audit.note(by, _change(before, resident), resident.id)
+        return risk.review(store, resident, config, now)
+
+
+def erase(store: Store, config: Config, resident_id: str, by: str) -> None:
+    resident = store.residents.get(resident_id)
+    if resident.room:
+        raise InputError(resident.name, f"still lives in room {resident.room}", "Discharge them first.")
+    if any(alert.incident.resident_id == resident_id for alert in store.alerts.open()):
+        raise InputError(resident.name, "has an open alert", "Resolve it first.")
+    remove_reports_of(config.reports_dir, resident_id)
+    store.upkeep.erase(resident_id)
+    store.audit.note(by, "Erased a resident")
+
+
+def _change(before: Resident | None, after: Resident) -> str:
+    if before is None:
+        return "Enrolled"
+    if after.room is None and before.room:
+        return "Discharged"
+    return "Changed " + ", ".join(name for name, value in after if getattr(before, name) != value)

@@ -1,0 +1,88 @@
+"""Keeps open pages up to date. The board is drawn once for all of them, and each is sent what has changed."""
+
+import asyncio
+import json
+import math
+import time
+from collections.abc import AsyncIterator, Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+
+from riskmon.messages import Kind
+from riskmon.service import Service
+from riskmon.station.board import Tile, by_urgency, tiles
+from riskmon.station.site import TEMPLATES
+from riskmon.store import Alert, AlertState
+
+ALERTS_EVERY_S = 0.1
+ROOMS_EVERY_S = 1.0
+PULSE_S = 2.0  # A page that hears nothing for three of these says that it has lost its connection.
+
+
+@dataclass(frozen=True, slots=True)
+class Picture:
+    """The board's HTML, piece by piece and in order."""
+
+    alerts: dict[str, str] = field(default_factory=dict)
+    rooms: dict[str, str] = field(default_factory=dict)
+    calls: int = 0
+    faults: int = 0
+    """Alerts about people, and technical ones, that nobody has accepted."""
+
+
+class Feed:
+    def __init__(self, service: Service) -> None:
+        self._service = service
+        self._thread = ThreadPoolExecutor(1, "board")
+        self._picture = Picture()
+        self._alerts_due_s = self._rooms_due_s = -math.inf
+        self._tiles: dict[Tile, str] = {}
+
+    async def picture(self) -> Picture:
+        return await asyncio.wrap_future(self._thread.submit(self._refresh))
+
+    async def stream(self, whole_board: bool, may_go_on: Callable[[], bool]) -> AsyncIterator[str]:
+        """Server-sent events. The pulse comes from the same work as the news, so it stops if that does."""
+        sent, pulse_due_s = None, -math.inf
+        while True:
+            picture = await self.picture()
+            picture = picture if whole_board else Picture(calls=picture.calls, faults=picture.faults)
+            if pulse := time.monotonic() >= pulse_due_s:
+                if not await asyncio.to_thread(may_go_on):
+                    return
+                pulse_due_s = time.monotonic() + PULSE_S
+            if pulse or picture != sent:
+                yield f"data: {json.dumps(_news(picture, sent))}\n\n"
+                sent = picture
+            await asyncio.sleep(ALERTS_EVERY_S)
+
+    def _refresh(self) -> Picture:
+        if (started_s := time.monotonic()) < self._alerts_due_s:
+            return self._picture
+        alerts = by_urgency(self._service.desk.open())
+        cards = {alert.id: self._draw("card.html", alert=alert) for alert in alerts}
+        # With hundreds of alerts open, drawing them must still leave time for everything else.
+        self._alerts_due_s = started_s + max(ALERTS_EVERY_S / 2, 3 * (time.monotonic() - started_s))
+        rooms = self._picture.rooms
+        if started_s >= self._rooms_due_s:
+            found = tiles(self._service.store, datetime.now(UTC))
+            self._tiles = {tile: self._tiles.get(tile) or self._draw("tile.html", tile=tile) for tile in found}
+            rooms = {tile.room: html for tile, html in self._tiles.items()}
+            self._rooms_due_s = started_s + ROOMS_EVERY_S
+        technical = [alert.incident.kind is Kind.TECHNICAL for alert in alerts if alert.state is AlertState.RAISED]
+        self._picture = Picture(cards, rooms, technical.count(False), technical.count(True))
+        return self._picture
+
+    def _draw(self, template: str, **values: Alert | Tile) -> str:
+        return TEMPLATES.get_template(template).render(values, zone=self._service.config.zone)
+
+
+def _news(picture: Picture, sent: Picture | None) -> dict[str, object]:
+    """A list is sent only if it has changed, and in it a piece that the page already has is null."""
+    news: dict[str, object] = {"now": round(1000 * time.time()), "calls": picture.calls, "faults": picture.faults}
+    for name in ("alerts", "rooms"):
+        pieces, had = getattr(picture, name), getattr(sent, name, {})
+        if sent is None or list(pieces.items()) != list(had.items()):
+            news[name] = [(key, None if had.get(key) == html else html) for key, html in pieces.items()]
+    return news

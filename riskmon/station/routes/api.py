@@ -1,0 +1,102 @@
+"""The JSON API. Its docstrings become the OpenAPI description."""
+
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Query, Request
+from pydantic import BaseModel, Field
+
+from riskmon import roster
+from riskmon.alerts import actions
+from riskmon.alerts.record import AlertRecord
+from riskmon.choices import Found, RiskLevel
+from riskmon.forms import Form, Line, Note
+from riskmon.messages import Outcome
+from riskmon.residents import Resident
+from riskmon.station.access import NURSE, Clinician, Nurse, Visit
+from riskmon.station.board import Tile, tiles
+
+router = APIRouter(prefix="/api/v1", dependencies=[NURSE])
+
+
+class Acceptance(Form):
+    by: Annotated[Line, Field(max_length=200)]
+
+
+class Resolution(Acceptance):
+    outcome: Found
+    note: Note = ""
+
+
+class Rated(BaseModel):
+    resident: Resident
+    risk_level: RiskLevel | None
+    causes: tuple[str, ...]
+
+
+@router.get("/openapi.json", include_in_schema=False)
+def description(request: Request) -> dict[str, Any]:
+    schema: dict[str, Any] = request.app.openapi()
+    return schema
+
+
+@router.get("/rooms")
+def rooms(visit: Nurse) -> list[Tile]:
+    """Every room, as on the board."""
+    return tiles(visit.store, visit.now)
+
+
+@router.get("/alerts")
+def alerts(
+    visit: Nurse,
+    open: bool = False,
+    limit: Annotated[int, Query(ge=1, le=1000)] = 100,
+    skip: Annotated[int, Query(ge=0, le=10**9)] = 0,
+) -> list[AlertRecord]:
+    """Newest first. With `open`, only those that are not resolved."""
+    found = visit.store.alerts.open()[::-1][skip : skip + limit] if open else visit.store.alerts.latest(limit, skip)
+    return [AlertRecord.of(alert) for alert in found]
+
+
+@router.get("/alerts/{alert_id}")
+def alert(visit: Nurse, alert_id: str) -> AlertRecord:
+    return AlertRecord.of(visit.store.alerts.get(alert_id))
+
+
+@router.post("/alerts/{alert_id}/accept")
+def accept(visit: Nurse, alert_id: str, body: Acceptance) -> AlertRecord:
+    """Say who is going. Accepting it again changes nothing."""
+    return AlertRecord.of(actions.accept(visit.store, alert_id, _through(visit, body), visit.now))
+
+
+@router.post("/alerts/{alert_id}/resolve")
+def resolve(visit: Nurse, alert_id: str, body: Resolution) -> AlertRecord:
+    """Close an alert with what was found."""
+    by, outcome = _through(visit, body), Outcome(body.outcome)
+    return AlertRecord.of(actions.resolve(visit.store, alert_id, by, visit.now, outcome, body.note))
+
+
+@router.get("/residents")
+def residents(visit: Clinician) -> list[Rated]:
+    """Everyone, with those who have left. Needs the role clinician."""
+    visit.note("Listed the residents")
+    return [_rated(visit, resident) for resident in visit.store.residents.all()]
+
+
+@router.post("/residents")
+def enrol(visit: Clinician, entered: Resident) -> Rated:
+    """Enrol a resident, or change only what is given of one. A room of null discharges. Needs the role clinician."""
+    with visit.store.writing():
+        resident = entered.over(visit.store.residents.find(entered.id))
+        roster.enrol(visit.store, visit.config, resident, visit.by)
+    return _rated(visit, resident)
+
+
+def _through(visit: Visit, body: Acceptance) -> str:
+    return f"{body.by} (through {visit.by})"
+
+
+def _rated(visit: Visit, resident: Resident) -> Rated:
+    standing = visit.store.standings.get(resident.id)
+    return Rated(
+        resident=resident, risk_level=standing.level if standing else None, causes=standing.causes if standing else ()
+    )

@@ -1,0 +1,134 @@
+"""Residents: who to review, their enrolment, their reports and their data."""
+
+from datetime import date, timedelta
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, HTTPException, Request, Response
+from fastapi.responses import HTMLResponse
+
+from riskmon import risk, roster
+from riskmon.reporting import export
+from riskmon.reporting.facts import WEEKS
+from riskmon.reporting.files import file_stem
+from riskmon.reporting.page import report
+from riskmon.reporting.week import Week
+from riskmon.residents import Resident
+from riskmon.station import triage
+from riskmon.station.access import CLINICIAN, Clinician, Visit
+from riskmon.station.enrolment import Enrolment
+from riskmon.station.site import go, link
+
+router = APIRouter(dependencies=[CLINICIAN])
+
+
+def _resident(visit: Clinician, id: str) -> Resident:
+    return visit.store.residents.get(id)
+
+
+async def _enrolment(request: Request) -> Enrolment:
+    return Enrolment({name: value for name, value in (await request.form()).items() if isinstance(value, str)})
+
+
+Chosen = Annotated[Resident, Depends(_resident)]
+Filled = Annotated[Enrolment, Depends(_enrolment)]
+
+
+@router.get("/residents")
+def residents(visit: Clinician) -> Response:
+    gone = [resident for resident in visit.store.residents.all() if resident.room is None]
+    return visit.page("residents.html", cases=triage.in_order(visit.store, visit.now), gone=gone)
+
+
+@router.get("/residents/new")
+def new(visit: Clinician) -> Response:
+    return visit.page("enrol.html", form=Enrolment({}), resident=None)
+
+
+@router.post("/residents/new")
+def enrol(visit: Clinician, form: Filled) -> Response:
+    return _save(visit, form, None)
+
+
+@router.get("/resident")
+def show(visit: Clinician, resident: Chosen) -> Response:
+    store, zone = visit.store, visit.config.zone
+    visit.note("Opened their page", resident.id)
+    changes, this = store.standings.changes(resident.id), Week.holding(visit.now.astimezone(zone).date(), zone)
+    weeks = (this.back(count) for count in range(1, WEEKS + 1))
+    return visit.page(
+        "resident.html",
+        case=triage.case(store, resident, visit.now),
+        changes=changes[::-1][:20],
+        events=store.alerts.of_resident(resident.id, visit.now - timedelta(weeks=WEEKS), visit.now)[::-1][:50],
+        weeks=[week for week in weeks if changes and week.end > changes[0].at],
+    )
+
+
+@router.get("/resident/edit")
+def edit(visit: Clinician, resident: Chosen) -> Response:
+    return visit.page("enrol.html", form=Enrolment.of(resident), resident=resident)
+
+
+@router.post("/resident/edit")
+def change(visit: Clinician, resident: Chosen, form: Filled) -> Response:
+    return _save(visit, Enrolment({**form.typed, "id": resident.id}), resident)
+
+
+@router.post("/resident/discharge")
+def discharge(visit: Clinician, resident: Chosen) -> Response:
+    roster.enrol(visit.store, visit.config, resident.model_copy(update={"room": None}), visit.by)
+    return go(link("/resident", id=resident.id))
+
+
+@router.post("/resident/reviewed")
+def reviewed(visit: Clinician, resident: Chosen) -> Response:
+    visit.store.standings.mark_seen(resident.id, visit.now)
+    visit.note("Marked as reviewed", resident.id)
+    return go("/residents")
+
+
+@router.get("/resident/report")
+def weekly_report(
+    visit: Clinician,
+    resident: Chosen,
+    week: date | None = None,
+    save: bool = False,
+) -> Response:
+    if resident.room:
+        risk.review(visit.store, resident, visit.config, visit.now)
+    zone = visit.config.zone
+    chosen = Week.holding(week, zone) if week else Week.up_to(visit.now, zone)
+    made = report(visit.store, resident, chosen, visit.now, simulated=bool(visit.site.demo_login))
+    visit.note(f"Read the report for {chosen}", resident.id)
+    headers = {"Content-Security-Policy": f"{made.policy}; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"}
+    return HTMLResponse(made.html, headers=headers | (_download(resident, f"-{chosen.first}.html") if save else {}))
+
+
+@router.get("/resident/export")
+def export_data(visit: Clinician, resident: Chosen, table: str | None = None) -> Response:
+    if table not in (None, *export.TABLES):
+        raise HTTPException(404, f"There is no such table. Choose among {', '.join(export.TABLES)}.")
+    visit.note(f"Exported {table or 'everything'}", resident.id)
+    if table:
+        content = export.table_csv(visit.store, resident, table)
+        return Response(content, media_type="text/csv", headers=_download(resident, f"-{table}.csv"))
+    content = export.everything(visit.store, resident)
+    return Response(content, media_type="application/zip", headers=_download(resident, ".zip"))
+
+
+def _save(visit: Visit, form: Enrolment, before: Resident | None) -> Response:
+    residents = visit.store.residents
+    with visit.store.writing():
+        if resident := form.resident(visit.by, before):
+            if before is None and (other := residents.find(resident.id)):
+                form.errors["id"] = f"This is the id of {other.name}. Edit them, or enter another."
+            if resident.room and (other := residents.in_room(resident.room)) and other.id != resident.id:
+                form.errors["room"] = f"{other.name} lives there. Move or discharge them first."
+            if not form.errors:
+                roster.enrol(visit.store, visit.config, resident, visit.by)
+                return go(link("/resident", id=resident.id))
+    return visit.page("enrol.html", 400, form=form, resident=before)
+
+
+def _download(resident: Resident, ending: str) -> dict[str, str]:
+    return {"Content-Disposition": f'attachment; filename="{file_stem(resident.id)}{ending}"'}

@@ -1,0 +1,76 @@
+"""What all pages share: the templates, and the cookie that their forms are tied to."""
+
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from pathlib import Path
+from urllib.parse import urlencode
+
+from fastapi import Request, Response
+from fastapi.responses import HTMLResponse, RedirectResponse
+from markupsafe import Markup
+
+from riskmon.accounts import digest, new_secret
+from riskmon.alerts.message import describe
+from riskmon.choices import Role
+from riskmon.messages import Kind, Outcome
+from riskmon.service import Service
+from riskmon.store.accounts import SESSION
+from riskmon.templating import environment
+from riskmon.web import Allowance
+
+STATIC = Path(__file__).with_name("static")
+# In each page, so that the login page needs no second open route.
+STYLE = "".join((STATIC / f"{part}.css").read_text(encoding="utf-8") for part in ("base", "board"))
+COOKIE = "riskmon"
+
+
+def link(path: str, **query: object) -> str:
+    """Ids of rooms and residents can hold any character, so they go in the query and never in the path."""
+    return f"{path}?{urlencode(query)}"
+
+
+TEMPLATES = environment(Path(__file__).with_name("templates"))
+TEMPLATES.globals.update(link=link, describe=describe, style=Markup(STYLE), Kind=Kind, Outcome=Outcome, Role=Role)
+
+
+@dataclass(frozen=True, slots=True)
+class Site:
+    service: Service
+    demo_login: tuple[str, str] | None
+    """Set only for the simulated home."""
+    guesses_at_a_login: Allowance = field(default_factory=lambda: Allowance(5, 300))
+    guesses_from_a_device: Allowance = field(default_factory=lambda: Allowance(30, 300))
+
+    def page(self, request: Request, template: str, status: int = 200, **values: object) -> Response:
+        secret = request.cookies.get(COOKIE) or new_secret()
+        html = TEMPLATES.get_template(template).render(
+            values,
+            account=getattr(request.state, "account", None),
+            csrf=csrf_token(secret),
+            path=request.url.path,
+            zone=self.service.config.zone,
+            now=datetime.now(UTC),
+            demo_login=self.demo_login,
+        )
+        response = HTMLResponse(html, status)
+        return response if request.cookies.get(COOKIE) else self.remember(response, secret)
+
+    def remember(self, response: Response, secret: str) -> Response:
+        """The cookie outlasts the session, which the server ends. Lax, so that a link in a message works."""
+        settings = self.service.config.station
+        secure = bool(settings.tls)
+        response.set_cookie(COOKIE, secret, 700 * SESSION.seconds, httponly=True, secure=secure, samesite="lax")
+        return response
+
+
+def csrf_token(secret: str) -> str:
+    """Another site can make a browser send the cookie, but cannot read it to work this out."""
+    return digest(f"csrf {secret}")
+
+
+def is_for_programs(request: Request) -> bool:
+    return request.url.path.startswith(("/api/", "/metrics"))
+
+
+def go(to: str) -> Response:
+    return RedirectResponse(to, 303)

@@ -1,0 +1,51 @@
+"""Who a clinician should review first: those of whom there is news since the last review, then by level."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from itertools import pairwise
+
+from riskmon.gait.standing import Standing
+from riskmon.messages import Kind
+from riskmon.residents import Resident
+from riskmon.store import Store
+from riskmon.text import counted
+
+NEWS_FOR = timedelta(days=28)
+NEAR_FALLS = 3
+
+
+@dataclass(frozen=True, slots=True)
+class Case:
+    resident: Resident
+    standing: Standing | None
+    seen_at: datetime | None
+    news: tuple[str, str, str, str]
+    """Of falls, decline, a rise in level and near falls, which is their order of weight. Empty for none."""
+
+
+def case(store: Store, resident: Resident, now: datetime) -> Case:
+    seen_at, standing = store.standings.seen_at(resident.id), store.standings.get(resident.id)
+    since = max(now - NEWS_FOR, seen_at or now - NEWS_FOR)
+    # By when it became known: a fall can be logged by hand days later.
+    events = [e for e in store.alerts.of_resident(resident.id, now - NEWS_FOR, now) if e.incident.raised_at > since]
+    falls, near = sum(e.is_fall for e in events), sum(e.incident.kind is Kind.NEAR_FALL for e in events)
+    slowed = any(notice.at > since for notice in store.standings.notices(resident.id))
+    changes = pairwise(store.standings.changes(resident.id))
+    rose = any(
+        b.at > since and b.level.rank > a.level.rank and standing and b.level is standing.level for a, b in changes
+    )
+    news = (
+        counted(falls, "fall") * bool(falls),
+        "Walking has slowed" * slowed,
+        "Level has risen" * rose,
+        counted(near, "near fall") * (near >= NEAR_FALLS),
+    )
+    return Case(resident, standing, seen_at, news)
+
+
+def in_order(store: Store, now: datetime) -> list[Case]:
+    def weight(one: Case) -> tuple[int, ...]:
+        standing = one.standing
+        return *map(bool, one.news), *((standing.level.rank, not standing.enough_walking) if standing else ())
+
+    return sorted((case(store, r, now) for r in store.residents.all() if r.room), key=weight, reverse=True)
