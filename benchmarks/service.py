@@ -1,6 +1,6 @@
 """The unattended room, with SIMULATED falls and real processes, SQLite and servers on loopback.
 
-python benchmarks/service.py kills|outage|latency|memory|report
+python benchmarks/service.py kills|outage|latency|report
 """
 
 import random
@@ -17,7 +17,6 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
-import psutil
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from support import Browser, Webhook, add_accounts, free_port, incident, running, until
@@ -30,7 +29,6 @@ from riskmon.launch import watch
 from riskmon.messages import Watched
 from riskmon.monitor import Monitor
 from riskmon.recordings import with_ticks, write_recording
-from riskmon.residents import Resident
 from riskmon.sensors import simulator as sim
 from riskmon.service import Service
 from riskmon.station import pages
@@ -116,45 +114,6 @@ def latency(folder, hook, count=300):
     print(f"{count} falls: median and 99th percentile, in ms:", np.percentile(taken_s, [50, 99]).round(3) * 1000)
 
 
-def memory(folder, hook, hours=24):
-    """Skeletons at 30 a second and a wearable at 50, with a fall every hour; depth at 15 for a minute of each."""
-    day = [
-        sim.Walk((1.3, 4)),
-        sim.Wait(5),
-        sim.Walk((-1, 2.5)),
-        sim.Sit(),
-        sim.Wait(60),
-        sim.GetUp(),
-        sim.PickUp(),
-    ]
-    calm, eventful = (
-        sim.perform(acts, at=(-1, 2.5)) for acts in (day, [*day[:3], sim.Fall("left"), sim.Wait(35), sim.GetUp()])
-    )
-    clips = []
-    for motion in (calm, eventful):
-        arrays = sim.SensorModel().record(motion).arrays() | sim.WearableModel().record(motion).arrays()
-        clips.append((motion.duration_s, replace(FALL, **arrays)))
-    config, used_mb = load_config(settings(folder, hook.url)), []
-    with closing(Store(config.database)) as store:
-        store.residents.enroll(Resident(id="r1", name="Simulated", room="12"))
-
-    def samples():
-        t = 0.0
-        for hour in range(1, hours + 1):
-            yield from (replace(frame, t=frame.t + t) for frame in sim.DepthModel().frames(eventful))
-            t += eventful.duration_s
-            while t < hour * 3600:
-                duration_s, clip = clips[t % 3600 > 3600 - clips[0][0]]
-                yield from replace(clip, skeleton_t=clip.skeleton_t + t, accel_t=clip.accel_t + t).samples()
-                t += duration_s
-            used_mb.append(psutil.Process().memory_info().rss / 1e6)
-
-    watch("12", SimpleNamespace(samples=samples), config, threading.Event())
-    print(
-        f"{used_mb[0]:.0f} MB after one hour, {used_mb[-1]:.0f} MB after {hours}: {used_mb[-1] / used_mb[0] - 1:+.1%}"
-    )
-
-
 def report(folder, hook):
     """On a year of one resident, with watched time every five minutes as a room stores it."""
     config, part, now = load_config(settings(folder, hook.url)), CAST[0], datetime.now(UTC)
@@ -180,5 +139,5 @@ def report(folder, hook):
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         print("SIMULATED falls")
-        benchmarks = {one.__name__: one for one in (kills, outage, latency, memory, report)}
+        benchmarks = {one.__name__: one for one in (kills, outage, latency, report)}
         benchmarks[sys.argv[1]](Path(scratch), Webhook())

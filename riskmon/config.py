@@ -12,6 +12,7 @@ from riskmon.forms import Form, fill, read_toml
 from riskmon.settings import (
     AlertSettings,
     DetectionSettings,
+    MqttSettings,
     PhoneSettings,
     Place,
     RetentionSettings,
@@ -34,6 +35,7 @@ class Config(Form):
     retention: RetentionSettings = RetentionSettings()
     phone: PhoneSettings = PhoneSettings()
     station: StationSettings = StationSettings()
+    mqtt: MqttSettings | None = None
 
     @field_validator("time_zone", mode="before")
     @classmethod

@@ -1,6 +1,7 @@
-"""Writing a file so that it is either whole or as it was."""
+"""Writing files, so that each is either whole or as it was."""
 
 import os
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -32,3 +33,10 @@ def check_target(path: Path, *endings: str) -> None:
         raise InputError(path, "is not a name for this kind of file", f"Give one that ends in {endings[0]}.")
     if not path.parent.is_dir():
         raise InputError(path, "is in a folder that does not exist", "Choose another place.")
+
+
+def free_bytes(folder: Path) -> int:
+    try:
+        return shutil.disk_usage(folder).free
+    except OSError:
+        return 0

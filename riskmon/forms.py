@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar, get_args
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from riskmon.errors import InputError
-from riskmon.text import one_line, read_text
+from riskmon.text import LONGEST_NOTE, one_line, read_text
 
 if TYPE_CHECKING:
     from pydantic_core import ErrorDetails
@@ -20,7 +20,7 @@ _UNSHOWN = r"[\x00-\x1f\x7f-\x9f]"
 
 Line = Annotated[str, AfterValidator(one_line)]
 Note = Annotated[
-    str, Field(max_length=2000), AfterValidator(lambda text: " ".join(re.sub(_UNSHOWN, " ", text).split()))
+    str, Field(max_length=LONGEST_NOTE), AfterValidator(lambda text: " ".join(re.sub(_UNSHOWN, " ", text).split()))
 ]
 """Free text, kept on one line so that in a message it cannot pass for a line of ours."""
 Word = BeforeValidator(lambda value: value.strip().lower() if isinstance(value, str) else value)

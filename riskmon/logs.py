@@ -1,6 +1,7 @@
 """The service's log. It gets copied around, so it names rooms and alerts, and never a resident or a URL."""
 
 import logging
+import traceback
 from logging.handlers import RotatingFileHandler
 from pathlib import Path
 
@@ -14,14 +15,19 @@ def start_logging(folder: Path) -> None:
     logger.setLevel(logging.INFO)
     logging.raiseExceptions = False  # A full disk must not fill the console as well.
     logging.getLogger().addHandler(logging.NullHandler())
-    failure = None
+    refusal = None
     try:
         folder.mkdir(parents=True, exist_ok=True)
         handlers.append(RotatingFileHandler(folder / "riskmon.log", "a", FILE_BYTES, OLDER_FILES, "utf-8"))
     except OSError as error:
-        failure = error.strerror
+        refusal = error.strerror
     for handler in handlers:
         handler.setFormatter(logging.Formatter("%(asctime)s %(levelname)-7s %(message)s", "%Y-%m-%d %H:%M:%S"))
         logger.addHandler(handler)
-    if failure:
-        logger.warning("No log file can be kept in %s (%s)", folder, failure)
+    if refusal:
+        logger.warning("No log file can be kept in %s (%s)", folder, refusal)
+
+
+def failure(error: Exception) -> str:
+    """What and where, but not the message, which could quote a resident's name."""
+    return f"failed with {type(error).__name__}\n{''.join(traceback.format_tb(error.__traceback__)).rstrip()}"

@@ -3,11 +3,17 @@
 Each can be filed twice, or in any order, to the same effect. Times are aware datetimes.
 """
 
+import json
+import re
 import uuid
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, field
 from datetime import datetime, timedelta
 from enum import StrEnum
-from typing import Literal, Self, TypeAlias
+from typing import Annotated, Any, Literal, Self, TypeAlias
+
+import numpy as np
+from pydantic import AfterValidator, AwareDatetime, ValidationInfo
 
 from riskmon.choices import RiskLevel
 from riskmon.events import Event, Evidence, Posture
@@ -18,6 +24,26 @@ from riskmon.gait.walk import Walk
 
 SYSTEM = "riskmon"
 """Who acts when no person does."""
+
+FOREIGN = "foreign"
+"""The context in which to validate what another PC sent."""
+
+
+def _if_foreign(is_sound: Callable[[Any], object]) -> AfterValidator:
+    """A limit on what is taken in. Our own rows are read without it, or one odd row could hold up every alert."""
+
+    def check(value: object, info: ValidationInfo) -> object:
+        if info.context == FOREIGN and not is_sound(value):
+            raise ValueError("is out of range")
+        return value
+
+    return AfterValidator(check)
+
+
+Id = Annotated[str, _if_foreign(re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}").fullmatch)]
+Moment = Annotated[AwareDatetime, _if_foreign(lambda moment: 1969 <= moment.year < 3000)]
+Words = Annotated[str, _if_foreign(lambda words: len(words) <= 5000)]
+Seconds = Annotated[float, _if_foreign(lambda seconds: 0 <= seconds <= 86400)]
 
 
 def new_id() -> str:
@@ -66,16 +92,16 @@ class Incident:
     """Something that happened. All but a near fall are alerts."""
 
     type: Literal["incident"] = "incident"
-    id: str = field(default_factory=new_id)
+    id: Id = field(default_factory=new_id)
     kind: Kind
     room: str
     resident_id: str | None = None
-    happened_at: datetime
-    raised_at: datetime
-    summary: str
+    happened_at: Moment
+    raised_at: Moment
+    summary: Words
     risk_level: RiskLevel | None = None
     evidence: Evidence | None = None
-    fault: str | None = None
+    fault: Words | None = None
     """For a technical alert, what has failed. A room has one open alert for each."""
 
     @property
@@ -102,12 +128,12 @@ class Entry:
     """One line in the history of an alert, from which its state is worked out."""
 
     type: Literal["entry"] = "entry"
-    id: str = field(default_factory=new_id)
-    alert_id: str
-    at: datetime
+    id: Id = field(default_factory=new_id)
+    alert_id: Id
+    at: Moment
     action: Action
-    by: str = SYSTEM
-    words: str = ""
+    by: Words = SYSTEM
+    words: Words = ""
     outcome: Outcome | None = None
 
 
@@ -115,7 +141,7 @@ class Entry:
 class Measured:
     type: Literal["measured"] = "measured"
     resident_id: str
-    at: datetime
+    at: Moment
     what: Walk | Tilt | Rise
 
 
@@ -126,9 +152,9 @@ class Watched:
     type: Literal["watched"] = "watched"
     room: str
     resident_id: str | None
-    at: datetime
-    watched_s: float
-    up_s: float
+    at: Moment
+    watched_s: Seconds
+    up_s: Seconds
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -136,7 +162,7 @@ class Sketch:
     """Sent after its alert, so as never to hold that up, and once more with the seconds that followed."""
 
     type: Literal["sketch"] = "sketch"
-    alert_id: str
+    alert_id: Id
     figure: Figure
 
 
@@ -154,3 +180,14 @@ class Status:
 
 
 Message: TypeAlias = Incident | Entry | Measured | Watched | Sketch
+
+
+def spell(value: object) -> str:
+    """As JSON. Numbers from the monitor may be numpy's or not finite, which pydantic would not write as they are."""
+    return json.dumps(value, default=_plain, separators=(",", ":"))
+
+
+def _plain(value: Any) -> object:
+    if isinstance(value, datetime):
+        return value.isoformat()
+    return value.item() if isinstance(value, np.generic) else asdict(value)

@@ -13,6 +13,8 @@ from typing import Self
 from apscheduler.executors.pool import ThreadPoolExecutor
 from apscheduler.schedulers.background import BackgroundScheduler
 
+from riskmon.logs import failure
+
 CLOCK_STEP_S = 2.0
 
 log = logging.getLogger(__name__)
@@ -33,14 +35,7 @@ class Schedule:
 
     def every(self, seconds: float, job: Callable[[], object]) -> None:
         """From now on. One that raises is logged, and runs again next time."""
-
-        def guarded() -> None:
-            try:
-                job()
-            except Exception:
-                log.exception("A regular job failed")
-
-        self._scheduler.add_job(guarded, "interval", seconds=seconds, next_run_time=datetime.now(UTC))
+        self._scheduler.add_job(_guarded, "interval", [job], seconds=seconds, next_run_time=datetime.now(UTC))
 
     def __enter__(self) -> Self:
         # It warns whenever a job is still running at its next turn, which is no fault here.
@@ -64,3 +59,37 @@ class Schedule:
                 log.warning("The system clock stepped by %+.0f s", offset_s - before_s)
                 for job in self._scheduler.get_jobs():
                     job.modify(next_run_time=datetime.now(UTC))
+
+
+class Worker:
+    """A job on a thread of its own while entered, for work that cannot wait for its next turn once it is woken."""
+
+    def __init__(self, name: str, job: Callable[[], object], every_s: float) -> None:
+        self._woken, self._closing = threading.Event(), False
+        self.wake = self._woken.set
+        self._thread = threading.Thread(target=self._run, args=(job, every_s), name=name, daemon=True)
+
+    def __enter__(self) -> Self:
+        self._thread.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._closing = True
+        self.wake()
+        self._thread.join(5)
+
+    def _run(self, job: Callable[[], object], every_s: float) -> None:
+        while True:
+            self._woken.clear()
+            last_round = self._closing
+            _guarded(job)
+            if last_round:
+                return
+            self._woken.wait(every_s)
+
+
+def _guarded(job: Callable[[], object]) -> None:
+    try:
+        job()
+    except Exception as error:
+        log.error("A regular job %s", failure(error))

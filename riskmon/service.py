@@ -3,11 +3,13 @@
 import logging
 from collections.abc import Callable
 from contextlib import AbstractContextManager, ExitStack, closing
+from datetime import UTC, datetime, timedelta
 
 from riskmon import heartbeat
 from riskmon.alerts import Desk
 from riskmon.config import Config
 from riskmon.errors import InputError
+from riskmon.reporting.files import remove_reports_before
 from riskmon.schedule import Schedule
 from riskmon.store import Store
 
@@ -39,5 +41,11 @@ class Service(ExitStack):
         self.schedule.every(1, self.desk.sweep)
         if url := self.config.alerts.heartbeat_url:
             self.schedule.every(heartbeat.EVERY_S, lambda: self.is_well() and heartbeat.beat(url))
+        self.schedule.every(3600, self._prune)
         self.enter_context(self.desk)
         self.enter_context(self.schedule)
+
+    def _prune(self) -> None:
+        now, keep = self.store.upkeep.believed(datetime.now(UTC)), self.config.retention
+        self.store.upkeep.prune(keep, now)
+        remove_reports_before(self.config.reports_dir, (now - timedelta(keep.reports_days)).date())

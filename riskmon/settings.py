@@ -147,6 +147,7 @@ class PhoneSettings(Listener):
 
 class StationSettings(Listener):
     port: int = Field(default=8000, ge=1, le=65535, description=_PORT)
+    metrics_token: Token | None = Field(default=None, description=_TOKEN)
     url: str | None = Field(
         default=None, pattern=r"^https?://\S+$", description='an address such as "https://station:8000"'
     )
@@ -162,3 +163,13 @@ class StationSettings(Listener):
         """Where the pages are, as seen from this PC."""
         host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(self.host, self.host)
         return f"http{'s' * bool(self.tls)}://{f'[{host}]' if ':' in host else host}:{self.port}"
+
+
+class MqttSettings(Form):
+    host: Line = Field(description='the broker\'s name or address, such as "station.local"')
+    port: int | None = Field(default=None, ge=1, le=65535, description=_PORT)
+    tls: bool = Field(default=True, description="true or false")
+    ca_file: Place | None = Field(default=None, description="a PEM file, in single quotes")
+    username: Line | None = Field(default=None, description="the login that the broker knows")
+    password: Secret | None = Field(default=None, description="its password")
+    home_assistant: bool = Field(default=False, description="true or false")

@@ -14,6 +14,7 @@ _ENCODING_BY_MARK = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+LONGEST_NOTE = 2000
 _SAVE_AS_UTF8 = "Save it again as plain text with the encoding UTF-8."
 
 
@@ -54,6 +55,8 @@ def one_line(text: str) -> str:
 
 
 def checked(where: str, text: str) -> str:
+    if len(text) > LONGEST_NOTE:
+        raise InputError(where, f"is over {LONGEST_NOTE} characters", "Shorten it.")
     try:
         return one_line(text)
     except ValueError as error:

@@ -146,12 +146,3 @@ class Browser(httpx.Client):
         response = self.get(path, params=query or None)
         assert response.status_code == 200, response.text[-600:]
         return html.unescape(response.text)
-
-
-def make_certificate(folder):
-    """A self-signed one for loopback, with its key."""
-    certificate, key = folder / "certificate.pem", folder / "key.pem"
-    command = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -days 2 -subj /CN=test -addext"
-    arguments = [*command.split(), "subjectAltName=IP:127.0.0.1", "-keyout", key, "-out", certificate]
-    subprocess.run([needs("openssl"), *arguments], check=True, capture_output=True)
-    return certificate, key

@@ -4,10 +4,12 @@ from datetime import UTC, datetime, timedelta
 
 import httpx
 import pytest
-from support import PASSWORD, Browser, add_accounts, free_port, incident, make_certificate
+from support import PASSWORD, Browser, add_accounts, free_port, incident
 
 from riskmon.choices import Role
 from riskmon.errors import InputError
+from riskmon.link.certificates import self_signed
+from riskmon.residents import Resident
 from riskmon.service import Service
 from riskmon.station import pages
 from riskmon.station.app import ROUTERS
@@ -43,7 +45,7 @@ def test_every_route_admits_exactly_the_roles_that_it_is_for(station, role):
     browser = station.visit(role)
     token = {"Authorization": f"Bearer {station.store.tokens.issue('test', role)}"}
     for method, path in ROUTES:
-        if path in {*OPEN, "/events", "/logout"}:
+        if path in {*OPEN, "/events", "/logout", "/metrics"}:
             continue
         if path.startswith("/api/"):
             answer = station.visit().request(method, path, headers=token, json={})
@@ -133,7 +135,9 @@ def test_every_answer_confines_the_browser_and_a_large_request_is_refused(statio
 def test_anything_wider_than_loopback_needs_tls_and_tls_works(make_config, tmp_path):
     with pytest.raises(InputError, match=r"in the clear.*certificate and key"):
         make_config(station={"host": "0.0.0.0"})
-    certificate, key = make_certificate(tmp_path)
+    certificate, key = tmp_path / "station.pem", tmp_path / "station.key"
+    for path, content in zip((certificate, key), self_signed("station", ["127.0.0.1"]), strict=True):
+        path.write_bytes(content)
     config = make_config(station={"port": free_port(), "certificate": str(certificate), "key": str(key)})
     with Service(config) as service, pages(service):
         add_accounts(service.store)
@@ -169,3 +173,19 @@ def test_an_account_and_a_token_from_the_command_line(station, riskmon, tmp_path
     assert riskmon("account", "Kim", "--role=admin", "--password-stdin", stdin=f"{PASSWORD}\r\n").returncode == 0
     assert "Accounts" in station.visit("kim").text("/admin")
     assert station.store.tokens.holder(riskmon("token", "Pager").stdout.strip()).role is Role.NURSE
+
+
+def test_metrics_need_their_own_token_and_name_nobody(make_config, fall):
+    token = "sixteen-letters-or-more"
+    with Service(make_config(station={"port": free_port(), "metrics_token": token})) as service, pages(service):
+        service.store.residents.enroll(Resident(id="r1", name="Ada", room="12"))
+        service.store.file(incident(fall, "r1"))
+        with Browser(service.config.station.address) as scraper:
+            admin = service.store.tokens.issue("test", Role.ADMIN)
+            assert scraper.get("/metrics", headers={"Authorization": f"Bearer {admin}"}).status_code == 401
+            scraper.headers["Authorization"] = f"Bearer {token}"
+            text = scraper.text("/metrics")
+            assert scraper.get("/api/v1/alerts").status_code == 401
+    assert 'riskmon_open_alerts{kind="fall",state="raised"} 1.0' in text
+    assert 'riskmon_rooms{state="not_watched"} 1.0' in text
+    assert "Ada" not in text

@@ -13,6 +13,7 @@ from riskmon.alerts.escalation import Step, next_step
 from riskmon.alerts.message import Text, compose
 from riskmon.alerts.sender import Sender
 from riskmon.config import Config
+from riskmon.files import free_bytes
 from riskmon.messages import Action, Entry, Incident, Kind, Message, Outcome
 from riskmon.store import Alert, Store, StoreError
 from riskmon.store.deliveries import Reason
@@ -20,6 +21,7 @@ from riskmon.store.deliveries import Reason
 CLOSING_GRACE_S = 3.0
 CHANNEL_FAULT_S = 60.0
 MOST_UNSTORED = 1000
+LEAST_FREE_BYTES = 200_000_000
 
 log = logging.getLogger(__name__)
 
@@ -32,6 +34,8 @@ class Desk:
         self.recipients = Recipients.of(config.alerts)
         self.forward: Callable[[Message], None] = lambda message: None
         """Called for each message, in the transaction that stores it."""
+        self.on_post: Callable[[], None] = lambda: None
+        """Called once that transaction is over."""
         self.leaves_to_others: Callable[[Alert, datetime], bool] = lambda alert, now: False
         """Whether an alert is in someone else's hands for now."""
         self._store, self._config = store, config
@@ -39,7 +43,7 @@ class Desk:
         self._lock = threading.RLock()
         self._cannot_store = False
         self._unstored: list[Message] = []
-        self._unstored_rounds: dict[str, tuple[int, datetime]] = {}
+        self._unstored_rounds: dict[str, tuple[int, datetime | None]] = {}
 
     def __enter__(self) -> Self:
         known, first = self.recipients.all, self.recipients.tiers[0]
@@ -70,55 +74,74 @@ class Desk:
         }
         if self._cannot_store:
             faults["disk"] = "The database cannot be written, so alerts are sent but not kept. Free some disk space."
+        elif free_bytes(self._config.data_dir) < LEAST_FREE_BYTES:
+            faults["disk"] = "The disk is nearly full. Free some space."
         return faults
 
-    def post(self, message: Message) -> None:
-        """Store a message and, if it is an alert, start sending it. Never waits for a channel, and never
-        fails for want of disk: what cannot be stored is sent all the same, and stored when it can be."""
+    @property
+    def can_send(self) -> bool:
+        """Whether an alert raised now would reach anyone, as far as is known."""
+        failing = self.faults
+        return any(channel.label not in failing for channel in self.recipients.tiers[0])
+
+    @property
+    def unstored(self) -> list[Message]:
+        return list(self._unstored)
+
+    def post(self, *messages: Message) -> bool:
+        """Store messages and start sending the alerts among them. Never waits for a channel, and never fails
+        for want of disk: what cannot be stored is sent all the same, and stored when it can be.
+
+        Returns whether they are stored."""
         with self._lock:
-            if len(self._unstored) < MOST_UNSTORED or isinstance(message, Incident):
-                self._unstored.append(message)
+            for message in messages:
+                again = self._cannot_store and message in self._unstored
+                if not again and (
+                    isinstance(message, Incident) or not self._cannot_store or len(self._unstored) < MOST_UNSTORED
+                ):
+                    self._unstored.append(message)
             self._store_waiting()
-        if isinstance(message, Incident) and message.kind is not Kind.NEAR_FALL:
+            stored = not self._cannot_store
+        self.on_post()
+        if any(isinstance(message, Incident) and message.kind is not Kind.NEAR_FALL for message in messages):
             self.sweep()
+        return stored
 
     def sweep(self, now: datetime | None = None) -> None:
         """Take every step that is due."""
         now = now or datetime.now(UTC)
         with self._lock:
             self._store_waiting()
-            for alert in self.open():
-                if self.leaves_to_others(alert, now):
-                    continue
-                if step := next_step(alert, now, self.recipients, self._config.alerts):
-                    self._take(alert, step, now)
+            ours = (alert for alert in self.open() if not self.leaves_to_others(alert, now))
+            steps = ((alert, next_step(alert, now, self.recipients, self._config.alerts)) for alert in ours)
+            if due := [(alert, step) for alert, step in steps if step]:
+                self._take(due, now)
 
-    def set_faults(self, room: str, faults: Mapping[str, str], among: Callable[[str], bool] = lambda _: True) -> None:
-        """Keep one technical alert open for each fault, and clear any `among` ours that has ended."""
+    def set_faults(self, room: str, faults: Mapping[str, str]) -> None:
+        """These are now all of a room's faults, by name."""
+        self.keep_faults({(room, name): words for name, words in faults.items()}, lambda other, _: other == room)
+
+    def keep_faults(self, faults: Mapping[tuple[str, str], str], is_over: Callable[[str, str], bool]) -> None:
+        """Keep one technical alert open for each fault, by room and name, and clear any other that `is_over`."""
         now = datetime.now(UTC)
         with self._lock:
-            raised = {a.incident.fault: a for a in self.open() if a.incident.room == room and a.incident.fault}
-            for fault in sorted(faults.keys() - raised.keys()):
-                log.warning("Technical alert: %s", faults[fault])
+            raised = {(a.incident.room, a.incident.fault): a for a in self.open() if a.incident.fault}
+            for room, fault in sorted(faults.keys() - raised.keys()):
+                log.warning("Technical alert%s: %s", room and f" in room {room}", words := faults[room, fault])
                 self.post(
-                    Incident(
-                        kind=Kind.TECHNICAL,
-                        room=room,
-                        happened_at=now,
-                        raised_at=now,
-                        summary=faults[fault],
-                        fault=fault,
-                    )
+                    Incident(kind=Kind.TECHNICAL, room=room, happened_at=now, raised_at=now, summary=words, fault=fault)
                 )
-            for fault, alert in raised.items():
-                if fault not in faults and among(fault):
+            for key, alert in raised.items():
+                if key not in faults and is_over(*key):
                     log.info("Cleared: %s", alert.incident.summary)
                     self.post(Entry(alert_id=alert.id, at=now, action=Action.RESOLVED, outcome=Outcome.CLEARED))
                     self.tell_cleared(alert)
 
     def tell_cleared(self, alert: Alert) -> None:
         if alert.round:
-            self._owe(alert, Step(Reason.CLEARED, self.recipients.technical, alert.round, datetime.now(UTC), ""))
+            with self._lock:
+                now = datetime.now(UTC)
+                self._take([(alert, Step(Reason.CLEARED, self.recipients.technical, alert.round, None, ""))], now)
 
     def open(self) -> list[Alert]:
         """With those that only memory holds. Takes no lock, so that a page never keeps an alert waiting."""
@@ -144,28 +167,27 @@ class Desk:
             return resident_id
         return resident.name if resident else None
 
-    def _take(self, alert: Alert, step: Step, now: datetime) -> None:
-        if not self._owe(alert, step, Entry(alert_id=alert.id, at=now, action=Action.SENT_AGAIN, words=step.words)):
-            self._unstored_rounds[alert.id] = step.round, step.due_at
-
-    def _owe(self, alert: Alert, step: Step, entry: Entry | None = None) -> bool:
-        """Returns whether the database took it. If not, the senders are handed it directly."""
+    def _take(self, due: list[tuple[Alert, Step]], now: datetime) -> None:
+        """In one transaction, however many. If the database will not have it, the senders are handed them."""
         stored = not self._unstored
         try:
             with self._store.writing():
-                if stored:
+                for alert, step in due if stored else ():
                     self._store.deliveries.owe(alert.id, [channel.id for channel in step.channels], step.reason)
-                if stored and entry:
                     self._store.alerts.reschedule(alert.id, step.round, step.due_at)
-                    if entry.words:
-                        self._store.alerts.enter(entry)
+                    if step.words:
+                        self._store.alerts.enter(
+                            Entry(alert_id=alert.id, at=now, action=Action.SENT_AGAIN, words=step.words)
+                        )
         except StoreError:
             stored = False
-        for sender in (self._senders[channel] for channel in step.channels):
+        for alert, step in due:
+            for sender in (self._senders[channel] for channel in step.channels):
+                if not stored:
+                    sender.unstored.append((alert, step.reason))
+                sender.wake.set()
             if not stored:
-                sender.unstored.append((alert, step.reason))
-            sender.wake.set()
-        return stored
+                self._unstored_rounds[alert.id] = step.round, step.due_at
 
     def _store_waiting(self) -> None:
         if not self._unstored and not self._unstored_rounds:

@@ -19,7 +19,7 @@ class Step:
     reason: Reason
     channels: tuple[Channel, ...]
     round: int
-    due_at: datetime
+    due_at: datetime | None
     words: str
 
 

@@ -11,6 +11,7 @@ import typer
 
 from riskmon.cli.access import account, token
 from riskmon.cli.alerts import accept, alerts, pause, resolve, resume
+from riskmon.cli.broker import broker
 from riskmon.cli.demo import demo
 from riskmon.cli.enroll import enroll
 from riskmon.cli.install import doctor, record
@@ -41,7 +42,7 @@ def riskmon() -> None:
 
 
 for command in (
-    *(demo, run, serve, doctor),
+    *(demo, run, serve, doctor, broker),
     *(enroll, residents, override, discharge, report, export, erase),
     *(alerts, accept, resolve, pause, resume),
     *(account, token, backup, restore),

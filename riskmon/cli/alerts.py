@@ -2,13 +2,18 @@
 
 import json
 from datetime import UTC, datetime
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from riskmon.choices import Found
 from riskmon.cli.options import DEFAULT_CONFIG, ConfigFile, opened
+from riskmon.errors import InputError
 from riskmon.text import checked
+
+if TYPE_CHECKING:
+    from riskmon.config import Config
+    from riskmon.store import Alert, Store
 
 AlertId = Annotated[str, typer.Argument(metavar="ALERT", help="Its id, or the first few characters of it.")]
 By = Annotated[str, typer.Option("--by", metavar="NAME", help="Who is doing this.")]
@@ -45,10 +50,9 @@ def accept(alert_id: AlertId, by: By, config_file: ConfigFile = DEFAULT_CONFIG) 
     Example: riskmon accept 3f2a --by "Nurse Kim"
     """
     from riskmon.alerts import actions
-    from riskmon.alerts.message import compose
 
     with opened(config_file) as (config, store):
-        print(compose(actions.accept(store, alert_id, checked("--by", by), datetime.now(UTC)), config.time_zone).body)
+        _answered(actions.accept(store, alert_id, checked("--by", by), datetime.now(UTC)), config, store)
 
 
 def resolve(
@@ -63,13 +67,12 @@ def resolve(
     Example: riskmon resolve 3f2a --by "Nurse Kim" --outcome fall_without_injury
     """
     from riskmon.alerts import actions
-    from riskmon.alerts.message import compose
     from riskmon.messages import Outcome
 
     by, note = checked("--by", by), note and checked("--note", note)
     with opened(config_file) as (config, store):
         alert = actions.resolve(store, alert_id, by, datetime.now(UTC), Outcome(outcome), note)
-        print(compose(alert, config.time_zone).body)
+        _answered(alert, config, store)
 
 
 def pause(
@@ -88,6 +91,8 @@ def pause(
 
     room, reason, by = checked("ROOM", room), checked("--reason", reason), checked("--by", by)
     with opened(config_file) as (config, store):
+        if config.room and config.mqtt:
+            raise InputError(config_file, "is that of a room in a home", "Pause it at the station.")
         wanted = actions.pause(store, room, minutes, reason, by, datetime.now(UTC))
     print(f"Room {wanted.room} is paused until {local_time(wanted.until, config.time_zone)}.")
 
@@ -102,3 +107,12 @@ def resume(room: RoomId, by: By, config_file: ConfigFile = DEFAULT_CONFIG) -> No
     with opened(config_file) as (_, store):
         was_paused = actions.resume(store, checked("ROOM", room), checked("--by", by), datetime.now(UTC))
     print(f"Room {room} is watched again." if was_paused else f"Room {room} was not paused.")
+
+
+def _answered(alert: "Alert", config: "Config", store: "Store") -> None:
+    from riskmon.alerts.message import compose
+
+    if config.room and config.mqtt:  # The station must hear of it too.
+        for entry in alert.history:
+            store.outbox.add(entry)
+    print(compose(alert, config.time_zone).body)

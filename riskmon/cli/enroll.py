@@ -44,5 +44,7 @@ def enroll(
             store.standings.forget_usual(resident.id, datetime.now(UTC))
         level = roster.enrol(store, config, resident, COMMAND_LINE, replace=replace).level
     print(f"{resident.name} (id {resident.id}) is enrolled in room {resident.room}, at {level} risk.")
-    if config.room and config.room.id != resident.room:
+    if config.room and config.mqtt:
+        print("Note that this room is in a home, and takes its resident from the station. Enrol them there.")
+    elif config.room and config.room.id != resident.room:
         print(f"Note that {config_file} watches room {config.room.id}, not room {resident.room}.")

@@ -21,18 +21,18 @@ def doctor(
     recording: Recorded = None,
     config_file: ConfigFile = DEFAULT_CONFIG,
 ) -> None:
-    """Check the sensor, its frame rate, the floor, the clock, the disk and every alert channel.
+    """Check the sensor, its frame rate, the floor, the clock, the disk, the broker and every alert channel.
 
     It sends a test message through each channel. Stop `riskmon run` first: a sensor has one user at a time.
 
     Example: riskmon doctor
     """
     from riskmon.config import load_config
-    from riskmon.room.doctor import check_channels, check_machine, check_sensor
+    from riskmon.room.doctor import check_channels, check_link, check_machine, check_sensor
 
     config, failed = load_config(config_file), False
     sensing = check_sensor(sensor_for(config.room, recording), seconds) if config.room else ()
-    for check in chain(sensing, check_machine(config), check_channels(config)):
+    for check in chain(sensing, check_machine(config), check_link(config), check_channels(config)):
         print(
             f"{'FAIL' if check.fix else 'ok':<5} {check.name}: {check.found}. {check.fix or ''}".rstrip(),
             flush=True,

@@ -37,7 +37,6 @@ def simulated_home(port: int, stop: threading.Event) -> Iterator[tuple[str, str]
             threads = []
             for part in CAST:
                 room = Room(str(part.resident.room), service)
-                room.start(service)
                 threads.append(threading.Thread(target=room.watch, args=(Playback(live(part)), stop)))
             service.start()
             for thread in threads:

@@ -16,7 +16,7 @@ _OF_THEIR_ALERTS = "alert_id in (select id from incidents where resident_id = ?1
 _QUERIES = {
     **{
         table: f"select * from {table} where resident_id = ? order by at"
-        for table in ("walks", "tilts", "rises", "watched", "level_changes", "causes", "notices", "audit")
+        for table in ("stays", "walks", "tilts", "rises", "watched", "level_changes", "causes", "notices", "audit")
     },
     "alerts": """select id, kind, room, happened_at, raised_at, risk_level, state, outcome, summary, evidence
         from incidents where resident_id = ? order by happened_at""",

@@ -1,5 +1,6 @@
 """Watching one room, unattended."""
 
 from riskmon.room.room import Room
+from riskmon.room.uplink import Uplink
 
-__all__ = ["Room"]
+__all__ = ["Room", "Uplink"]

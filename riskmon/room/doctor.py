@@ -1,6 +1,6 @@
 """The checks that an installer runs before leaving a room to itself."""
 
-import shutil
+import threading
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import closing
@@ -9,17 +9,21 @@ from datetime import UTC, datetime
 
 from riskmon import heartbeat
 from riskmon.alerts.channels import Recipients
+from riskmon.alerts.desk import LEAST_FREE_BYTES
 from riskmon.alerts.message import Text, local_time
 from riskmon.config import Config
 from riskmon.errors import InputError
+from riskmon.files import free_bytes
+from riskmon.link import topics
+from riskmon.link.connection import Connection
 from riskmon.monitor import Monitor
 from riskmon.room.health import SLOWEST_FPS
-from riskmon.room.watcher import LEAST_FREE_BYTES
 from riskmon.samples import DepthFrame, SkeletonFrame
 from riskmon.sensors import Sensor
 from riskmon.store import Store
 
 START_S = 30.0
+PULSE_WAIT_S = 5.0
 EARLIEST = datetime(2026, 1, 1, tzinfo=UTC)  # A dead clock battery gives a date before riskmon was written.
 
 
@@ -65,9 +69,9 @@ def check_machine(config: Config) -> Iterator[Check]:
     except InputError as error:
         yield Check("disk", error.cause, error.fix)
     else:
-        free = shutil.disk_usage(config.data_dir).free
+        free = free_bytes(config.data_dir)
         yield Check("disk", f"{free / 1e9:.1f} GB free", "Free some space." if free < 5 * LEAST_FREE_BYTES else None)
-        if config.room:
+        if config.room and not config.mqtt:
             yield (Check("resident", "enrolled") if resident else Check("resident", "none in this room", "Enrol one."))
     behind = "It is earlier than what is already stored. Set it, and switch on automatic time."
     yield Check(
@@ -91,3 +95,17 @@ def check_channels(config: Config) -> Iterator[Check]:
     if url := config.alerts.heartbeat_url:
         taken = heartbeat.beat(url)
         yield (Check("heartbeat", "taken") if taken else Check("heartbeat", "not taken", "Check alerts.heartbeat_url."))
+
+
+def check_link(config: Config) -> Iterator[Check]:
+    if config.mqtt is None:
+        return
+    heard, login = threading.Event(), topics.login(config.room.id) if config.room else topics.STATION_LOGIN
+    with Connection(config.mqtt, login, [topics.PULSE], None, lambda *_: heard.set()) as link:
+        heard.wait(PULSE_WAIT_S)
+        if not link.session:
+            yield Check("broker", "no connection", link.trouble or "Check mqtt.host, and any firewall on the way.")
+            return
+    yield Check("broker", "connected, " + ("with TLS" if config.mqtt.tls else "WITHOUT TLS"))
+    if config.room:
+        yield Check("station", "heard") if heard.is_set() else Check("station", "not heard", "Start `riskmon serve`.")

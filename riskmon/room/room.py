@@ -3,13 +3,11 @@
 import logging
 import threading
 import time
-from collections.abc import Callable
 from contextlib import closing, suppress
 from dataclasses import replace
-from datetime import UTC, datetime
 
 from riskmon.messages import Status
-from riskmon.orders import orders_for
+from riskmon.room.office import Office, OwnOffice
 from riskmon.room.watcher import Watcher
 from riskmon.sensors import Sensor
 from riskmon.sensors.phone import Phones
@@ -24,22 +22,21 @@ log = logging.getLogger(__name__)
 
 
 class Room:
-    def __init__(self, room_id: str, service: Service) -> None:
+    def __init__(self, room_id: str, service: Service, office: Office | None = None) -> None:
         store, desk, config = service.store, service.desk, service.config
         self.id = room_id
-        self.report: Callable[[Status], None] = lambda status: store.rooms.hear(status, datetime.now(UTC))
-        self._store, self._desk, self._config = store, desk, config
+        self._office = office or OwnOffice(room_id, store)
+        self._desk, self._config = desk, config
         open_faults = {
             incident.fault: incident.summary
             for incident in (alert.incident for alert in store.alerts.open())
             if incident.fault and incident.room == room_id
         }
-        self._watcher = Watcher(orders_for(store, room_id, datetime.now(UTC)), desk, config, open_faults)
+        self._watcher = Watcher(self._office.orders(), desk, config, open_faults)
         self._phones = Phones(config.phone.devices)
         self._reported: tuple[Status | None, float] = None, 0.0
         self._sampled_s = time.monotonic()
 
-    def start(self, service: Service) -> None:
         service.schedule.every(1, self._take_orders)
         service.schedule.every(1, lambda: self._report_faults(service.faults))
         service.schedule.every(0.5, self._report_status)
@@ -68,7 +65,7 @@ class Room:
         return time.monotonic() - self._sampled_s > STALLED_S
 
     def _take_orders(self) -> None:
-        self._watcher.orders = orders_for(self._store, self.id, datetime.now(UTC))
+        self._watcher.orders = self._office.orders()
 
     def _report_faults(self, others: dict[str, str]) -> None:
         stalled = {"detection": "The room is not being watched: detection has hung. Restart riskmon."}
@@ -80,4 +77,4 @@ class Room:
         if status != self._reported[0] or time.monotonic() - self._reported[1] > STATUS_EVERY_S:
             self._reported = status, time.monotonic()
             with suppress(StoreError):  # The desk says so when the disk is full.
-                self.report(status)
+                self._office.report(status)

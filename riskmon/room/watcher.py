@@ -2,7 +2,6 @@
 
 import logging
 import math
-import shutil
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -19,7 +18,6 @@ from riskmon.orders import Orders
 from riskmon.room.health import Health
 from riskmon.samples import Sample
 
-LEAST_FREE_BYTES = 200_000_000
 WATCHED_EVERY_S = 300
 SAME_EVENT_S = 5.0
 SKETCH_AFTER_S = 3.0
@@ -95,8 +93,6 @@ class Watcher:
                 "Detection failed and was restarted. The log says why.",
                 False,
             )
-        if _free_bytes(self._config) < LEAST_FREE_BYTES:
-            others.setdefault("disk", "The disk is nearly full. Free some space.")
         self.faults = health.each_second(
             t, has_floor=monitor.has_floor, wears=orders.wearable, others=others, trouble=self.trouble()
         )
@@ -152,10 +148,3 @@ class Watcher:
         else:
             if figure:
                 self._desk.post(Sketch(alert_id=alert_id, figure=figure))
-
-
-def _free_bytes(config: Config) -> int:
-    try:
-        return shutil.disk_usage(config.data_dir).free
-    except OSError:
-        return 0

@@ -1,7 +1,6 @@
 """The web application: its routes, and what becomes of a request that goes wrong."""
 
 import logging
-import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 from http import HTTPStatus
@@ -13,16 +12,17 @@ from fastapi.responses import JSONResponse
 from starlette.exceptions import HTTPException
 
 from riskmon.errors import InputError, UnknownError
+from riskmon.logs import failure
 from riskmon.service import Service
 from riskmon.station.feed import Feed
 from riskmon.station.guard import HEADERS, Guard
-from riskmon.station.routes import admin, api, clinician, door, nurse
+from riskmon.station.routes import admin, api, clinician, door, metrics, nurse
 from riskmon.station.site import Site, is_for_programs
 from riskmon.store import StoreError
 from riskmon.web import LimitBody, serving
 
 MOST_BYTES = 100_000  # The longest form is under 5 kB.
-ROUTERS = (door.router, nurse.router, clinician.router, admin.router, api.router)
+ROUTERS = (door.router, metrics.router, nurse.router, clinician.router, admin.router, api.router)
 
 log = logging.getLogger(__name__)
 
@@ -73,6 +73,5 @@ def _explain(error: Exception) -> tuple[int, str]:
         case RequestValidationError():
             faults = "; ".join(f"{problem['loc'][-1]}: {problem['msg']}" for problem in error.errors())
             return 422, f"Nothing was saved. Correct this and send it again: {faults}."
-    # Where, but not the message, which could quote a resident's name.
-    log.error("A page failed with %s\n%s", type(error).__name__, "".join(traceback.format_tb(error.__traceback__)))
+    log.error("A page %s", failure(error))
     return 500, "This page failed, and the log says where. Alerts are not affected."

@@ -1,17 +1,16 @@
-"""The station's regular work on the records: risk levels, weekly reports and retention."""
+"""The station's regular work on the records: risk levels and weekly reports."""
 
 import logging
 import threading
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
 
 from riskmon import risk
 from riskmon.errors import InputError
-from riskmon.reporting.files import remove_reports_before
 from riskmon.reporting.weekly import write_due
 from riskmon.service import Service
+from riskmon.station.hub import roll
 
 REPORTS_EVERY_S = 600
-PRUNE_EVERY_S = 3600
 
 log = logging.getLogger(__name__)
 
@@ -20,7 +19,6 @@ def keep_records(service: Service) -> None:
     schedule = service.schedule
     schedule.every(risk.REVIEW_EVERY_S, risk.Reviewer(service.store, service.config))
     schedule.every(REPORTS_EVERY_S, lambda: _write_reports(service, schedule.closing))
-    schedule.every(PRUNE_EVERY_S, lambda: _prune(service))
 
 
 def _write_reports(service: Service, closing: threading.Event) -> None:
@@ -35,7 +33,12 @@ def _write_reports(service: Service, closing: threading.Event) -> None:
         service.faults.pop("reports", None)
 
 
-def _prune(service: Service) -> None:
-    now, keep = service.store.upkeep.believed(datetime.now(UTC)), service.config.retention
-    service.store.upkeep.prune(keep, now)
-    remove_reports_before(service.config.reports_dir, (now - timedelta(keep.reports_days)).date())
+def report_faults(service: Service) -> None:
+    """For a station with no room of its own to raise them under."""
+
+    def report() -> None:
+        faults = service.desk.faults | service.faults
+        by_place = {("", name): words for name, words in faults.items()}
+        service.desk.keep_faults(by_place, lambda room, fault: not room and fault not in roll.FAULTS)
+
+    service.schedule.every(1, report)

@@ -9,7 +9,9 @@ from riskmon.store.alerts import Alert, Alerts, AlertState
 from riskmon.store.audit import Audit
 from riskmon.store.connection import Connection, StoreError
 from riskmon.store.deliveries import Deliveries
+from riskmon.store.facts import Facts
 from riskmon.store.gait import Gait
+from riskmon.store.outbox import Outbox
 from riskmon.store.residents import Residents
 from riskmon.store.rooms import Pause, Rooms
 from riskmon.store.standings import Standings
@@ -32,6 +34,8 @@ class Store(Connection):
         self.accounts = Accounts(self)
         self.tokens = Tokens(self)
         self.audit = Audit(self)
+        self.facts = Facts(self)
+        self.outbox = Outbox(self)
         self.upkeep = Upkeep(self)
 
     def file(self, message: Message) -> None:

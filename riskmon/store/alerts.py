@@ -109,6 +109,9 @@ class Alerts(Tables):
     def reschedule(self, alert_id: str, round: int, due_at: datetime | None) -> None:
         self.db.execute("update incidents set round = ?, due_at = ? where id = ?", round, due_at, alert_id)
 
+    def find(self, alert_id: str) -> Alert | None:
+        return next(iter(self._where("incidents.id = ?", alert_id)), None)
+
     def get(self, alert_id: str) -> Alert:
         """By its id, or by as much of the start of it as only one alert has."""
         found = self._where("incidents.id >= ? and incidents.id < ?", alert_id, alert_id + "\uffff") if alert_id else []

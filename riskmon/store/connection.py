@@ -65,6 +65,7 @@ class Connection:
             db.execute("pragma foreign_keys = on")
             db.execute("pragma synchronous = full")  # A stored alert must outlive a power cut.
             db.execute("pragma secure_delete = on")
+            db.execute("pragma cache_size = -256")  # In kB, for each thread. The system caches the file anyway.
             self._local.own = own
         return own.db
 

@@ -38,6 +38,9 @@ class Deliveries(Tables):
         )
         return [Delivery(row["id"], row["alert_id"], Reason(row["reason"])) for row in rows]
 
+    def count_owed(self) -> int:
+        return int(self.db.rows("select count(*) as owed from deliveries where sent_at is null")[0]["owed"])
+
     def attempted(self, delivery_id: int, *, sent_at: datetime | None) -> None:
         """With no `sent_at` it failed, and is still owed."""
         self.db.execute("update deliveries set attempts = attempts + 1, sent_at = ? where id = ?", sent_at, delivery_id)

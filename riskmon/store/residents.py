@@ -1,6 +1,7 @@
 """Who lives where."""
 
 import json
+from datetime import UTC, datetime
 
 from riskmon.errors import InputError, UnknownError
 from riskmon.residents import Resident
@@ -24,6 +25,15 @@ class Residents(Tables):
                 db.table("residents").update(occupant.id, {"room": None})
             profile = resident.model_dump_json(exclude=_COLUMNS, exclude_defaults=True)
             db.table("residents").upsert(resident.model_dump(include=_COLUMNS) | {"profile": profile}, pk="id")
+            if occupant is None or occupant.id != resident.id:
+                now, left = datetime.now(UTC), "until is null and (resident_id = ? or room = ?)"
+                self.db.execute(f"update stays set until = ? where {left}", now, resident.id, resident.room)
+                if resident.room:
+                    self.db.put("stays", {"resident_id": resident.id, "room": resident.room, "at": now})
+
+    def who_had(self, room: str, at: datetime) -> str | None:
+        during = "room = ?1 and at <= ?2 and (until is null or until > ?2)"
+        return next((row["resident_id"] for row in self.db.rows(f"select * from stays where {during}", room, at)), None)
 
     def find(self, resident_id: str) -> Resident | None:
         return next(map(_resident, self.db.rows("select * from residents where id = ?", resident_id)), None)

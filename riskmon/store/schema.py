@@ -18,7 +18,12 @@ def _create(db: Database, **tables: str) -> None:
 
 @migrations()
 def create_residents(db: Database) -> None:
-    _create(db, residents="id text primary key, name text not null, room text unique, profile text not null")
+    _create(
+        db,
+        residents="id text primary key, name text not null, room text unique, profile text not null",
+        stays=f"{_RESIDENT}, room text not null, until text",
+    )
+    db.table("stays").create_index(["room"])
 
 
 @migrations()
@@ -100,3 +105,9 @@ def create_station(db: Database) -> None:
         facts="name text primary key, value text not null",
     )
     db.table("level_changes").create_index(["resident_id"])
+
+
+@migrations()
+def create_outbox(db: Database) -> None:
+    _create(db, outbox="key text unique, urgency integer not null, message text not null, refused integer default 0")
+    db.table("outbox").create_index(["urgency"])

@@ -36,6 +36,12 @@ class Standings(Tables):
         rows = self.db.rows("select resident_id, json_extract(standing, '$.level') as level from standings")
         return {row["resident_id"]: RiskLevel(row["level"]) for row in rows}
 
+    def fingerprints(self) -> dict[str, tuple[object, ...]]:
+        """By room, something that changes whenever its resident, their profile or their standing does."""
+        both = "residents left join standings on id = resident_id where room not null"
+        rows = self.db.rows(f"select room, id, name, profile, standing, usual from {both}")
+        return {row["room"]: tuple(row.values()) for row in rows}
+
     def seen_at(self, resident_id: str) -> datetime | None:
         """When a clinician last said that they had reviewed the resident."""
         rows = self.db.rows("select seen_at from standings where resident_id = ? and seen_at not null", resident_id)

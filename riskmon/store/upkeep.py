@@ -3,7 +3,8 @@
 from datetime import date, datetime, timedelta
 
 from riskmon.settings import RetentionSettings
-from riskmon.store.connection import Tables, moment
+from riskmon.store.connection import Tables, moment, stamp
+from riskmon.store.facts import Facts
 
 LONGEST_STEP = timedelta(hours=6)
 
@@ -13,9 +14,9 @@ class Upkeep(Tables):
         """The time by which to judge age. It gains at most six hours a call, so that a clock which jumps
         years ahead does not take the records with it."""
         with self.db.writing():
-            for row in self.db.rows("select value from facts where name = 'believed'"):
-                now = min(now, moment(row["value"]) + LONGEST_STEP)
-            self.db.put("facts", {"name": "believed", "value": now}, replace=True)
+            if before := Facts(self.db).get("believed"):
+                now = min(now, moment(before) + LONGEST_STEP)
+            Facts(self.db).set("believed", stamp(now))
         return now
 
     def prune(self, keep: RetentionSettings, now: datetime) -> None:

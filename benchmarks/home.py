@@ -1,0 +1,146 @@
+"""A home of SIMULATED rooms, on a real Mosquitto with TLS and a real `riskmon serve`, all on this machine.
+
+python benchmarks/home.py burst ROOMS    from a room's decision to the board's event stream, and the station's load
+python benchmarks/home.py silence        how soon a dead room and a dead broker are raised
+
+Fifty rooms have a real database, desk and link. The rest only connect, report every 10 s and send a walk a minute.
+"""
+
+import json
+import logging
+import multiprocessing
+import random
+import signal
+import sys
+import tempfile
+import threading
+import time
+from contextlib import ExitStack, suppress
+from datetime import UTC, datetime
+from pathlib import Path
+
+import httpx
+import numpy as np
+import psutil
+
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+from homes import LoopbackHome
+from scenes import events, film, scene, walk
+from support import Browser, Webhook, add_accounts, incident, until
+
+from riskmon.alerts import actions
+from riskmon.config import load_config
+from riskmon.events import Posture
+from riskmon.link import topics, wire
+from riskmon.link.connection import Connection
+from riskmon.messages import Measured, Outcome, Status, new_id
+from riskmon.sensors import simulator as sim
+
+FALLERS, BURSTS = 50, 6
+PER_PROCESS = 250  # paho waits with select(), which takes no descriptor above 1023.
+
+
+def bystanders(folder, rooms):
+    logging.disable()
+    with ExitStack() as stack:
+        links = {}
+        for room in rooms:
+            settings = load_config(folder / (login := topics.login(room)) / "config.toml").mqtt
+            links[room] = stack.enter_context(
+                Connection(settings, login, [topics.down(room), topics.PULSE], None, lambda *_: None)
+            )
+        while True:
+            for room, link in links.items():
+                time.sleep(10 / len(rooms))
+                now = datetime.now(UTC)
+                link.publish(topics.up(room, "status"), wire.Report.of(status=status(room), clock=now))
+                if random.random() < 1 / 6:
+                    parcel = {new_id(): Measured(resident_id=f"r{room}", at=now, what=walk())}
+                    link.publish(topics.up(room, "records"), wire.Parcel.of(items=parcel))
+
+
+def status(room):
+    return Status(room=room, resident_id=f"r{room}", watching=True, posture=random.choice(list(Posture)[:4]))
+
+
+def watch_board(home, shown_s):
+    browser = Browser(f"https://127.0.0.1:{home.station_port}", "nurse")
+    # The stream breaks when the station is killed at the end.
+    with suppress(httpx.TransportError), browser.stream("GET", "/events") as stream:
+        for line in filter(None, stream.iter_lines()):
+            for alert_id, _ in json.loads(line.removeprefix("data: ")).get("alerts", ()):
+                shown_s.setdefault(alert_id, time.time())
+
+
+def burst(folder, count):
+    rooms, [fall] = [str(number) for number in range(int(count))], events(film(scene(sim.Fall(), then_s=3)))
+    with LoopbackHome(folder, rooms, Webhook().url) as home:
+        add_accounts(home.store)
+        for room in rooms:
+            home.enrol(f"r{room}", room, f"Simulated {room}")
+        home.start("broker")
+        for first in range(FALLERS, len(rooms), PER_PROCESS):
+            others = folder, rooms[first : first + PER_PROCESS]
+            multiprocessing.get_context("spawn").Process(target=bystanders, args=others, daemon=True).start()
+        fallers, shown_s, taken_s = {room: home.room(room) for room in rooms[:FALLERS]}, {}, []
+        home.start("station")
+        station = psutil.Process(home.processes["station"].pid)
+        for seen_s in (shown_s, {}, {}):
+            threading.Thread(target=watch_board, args=(home, seen_s), daemon=True).start()
+
+        def rest(seconds):
+            for room, service in fallers.items():
+                service.uplink.report(status(room))
+            time.sleep(seconds)
+
+        while sum(one.watching for one in home.store.rooms.statuses(datetime.now(UTC)).values()) < len(rooms):
+            rest(5)
+        station.cpu_percent()
+        rest(20)
+        calm, most_mb = station.cpu_percent(), 0
+        for _ in range(BURSTS):
+            raised = {room: incident(fall, f"r{room}", room=room) for room in fallers}
+            for room, service in fallers.items():
+                threading.Thread(target=service.desk.post, args=(raised[room],)).start()
+            for one in raised.values():
+                taken_s.append(until(lambda one=one: shown_s.get(one.id)) - one.raised_at.timestamp())
+            rest(3)
+            for one in raised.values():
+                actions.resolve(home.store, one.id, "Simulated", datetime.now(UTC), Outcome.FALSE_ALARM)
+            rest(5)
+            most_mb = max(most_mb, station.memory_info().rss / 1e6)
+        assert len(home.store.alerts.all()) == len(taken_s), "an alert was doubled, or a fault was raised"
+    median_ms, slowest_ms = 1000 * np.percentile(taken_s, [50, 99])
+    print(f"{count} rooms, three boards, {BURSTS} bursts of {FALLERS} falls: decision to board in a median of")
+    print(f"{median_ms:.0f} ms, 99th percentile {slowest_ms:.0f} ms.")
+    print(f"Station: {most_mb:.0f} MB, {calm:.0f}% of a core when calm.")
+
+
+def silence(folder):
+    def timed(what, room, fault):
+        started_s = time.monotonic()
+        until(lambda: (room, fault) in [(a.incident.room, a.incident.fault) for a in home.store.alerts.open()], 120)
+        print(f"{what}: raised after {time.monotonic() - started_s:.0f} s")
+
+    with LoopbackHome(folder, ["1", "2", "3"]) as home:
+        for room in "123":
+            home.enrol(f"r{room}", room)
+        home.start("broker")
+        home.start("station")
+        for room in "12":
+            home.start(f"room-{room}")
+        timed("A room that never reported", "3", "silent")
+        home.kill("room-1")
+        timed("A room that was killed", "1", "silent")
+        home.processes["broker"].send_signal(signal.SIGSTOP)
+        timed("A broker that froze", "", "broker")
+        time.sleep(60)
+        assert ("2", "silent") not in [(a.incident.room, a.incident.fault) for a in home.store.alerts.all()]
+        print("A minute later, the room that was well had still not been raised.")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        print("SIMULATED rooms")
+        logging.disable()
+        {"burst": burst, "silence": silence}[sys.argv[1]](Path(scratch), *sys.argv[2:])

@@ -1,0 +1,1 @@
+"""How rooms and the station talk, through an MQTT broker."""

@@ -1,0 +1,153 @@
+"""A room's end of the link. It hands alerts to the station, and takes them back if the station is silent."""
+
+import json
+import logging
+import math
+import time
+from collections import deque
+from contextlib import suppress
+from datetime import UTC, datetime
+from itertools import accumulate
+
+from riskmon.link import topics, wire
+from riskmon.link.connection import Connection
+from riskmon.link.topics import Down, Up
+from riskmon.messages import Incident, Status, spell
+from riskmon.orders import Orders
+from riskmon.room import mirror
+from riskmon.room.office import OwnOffice
+from riskmon.schedule import Worker
+from riskmon.service import Service
+from riskmon.store import Alert, AlertState, StoreError
+from riskmon.store.outbox import Urgency
+
+RECEIPT_S = 10.0
+STATION_SILENT_S = 15.0
+LANES = {
+    Up.ALERTS: ((Urgency.PERSON, Urgency.ALERT), 2.0),
+    Up.RECORDS: ((Urgency.FIGURE, Urgency.RECORD), 20.0),
+}
+"""What each carries, and how long it waits for a receipt before it sends again."""
+
+log = logging.getLogger(__name__)
+
+
+class Uplink:
+    def __init__(self, room: str, service: Service) -> None:
+        assert service.config.mqtt, "only a room in a home has one"
+        self._room, self._store, self._desk, self._config = room, service.store, service.desk, service.config
+        self._worker = Worker("uplink", self._work, every_s=0.5)
+        will = topics.up(room, Up.STATUS), wire.Report.of(), False
+        listens = [topics.down(room), topics.PULSE]
+        self.connection = Connection(service.config.mqtt, topics.login(room), listens, will, self._hear)
+        self._inbox: deque[tuple[str, bytes, bool]] = deque(maxlen=200)
+        self._ordered = mirror.recall(self._store, room)
+        self._is_kept = True
+        self._status = Status(room=room, watching=False)
+        self._pulse: wire.Pulse | None = None
+        self._pulse_s = time.monotonic()  # At the start the station has the benefit of the doubt.
+        self._last: dict[Up, tuple[object, float]] = {}
+
+        self._desk.forward, self._desk.leaves_to_others = self._store.outbox.add, self._is_with_the_station
+        self._desk.on_post = self._worker.wake
+        with suppress(StoreError):
+            self._store.outbox.offer_again()  # One end or the other may have been upgraded.
+        service.schedule.every(60, lambda: mirror.forget_those_gone(self._store, self.orders().briefing.resident_id))
+        service.enter_context(self.connection)
+        service.enter_context(self._worker)
+
+    def orders(self) -> Orders:
+        """Until the station has been heard from once, whatever was enrolled on this PC."""
+        return self._ordered.orders if self._ordered else OwnOffice(self._room, self._store).orders()
+
+    def report(self, status: Status) -> None:
+        self._status = status
+        self._last.pop(Up.STATUS, None)
+        self._worker.wake()
+
+    def _is_with_the_station(self, alert: Alert, now: datetime) -> bool:
+        taken = time.monotonic() - self._pulse_s < STATION_SILENT_S and self._is_delivered(alert)
+        if alert.state is AlertState.ACCEPTED:
+            return taken
+        if alert.round:
+            return False  # Once the room has called, it calls until someone accepts.
+        waited_s = abs((now - alert.incident.raised_at).total_seconds())
+        # A station with no channel has only its board, which nobody may be looking at.
+        heard = self._pulse is None or self._pulse.can_send or waited_s < self._config.alerts.repeat_s
+        return waited_s < RECEIPT_S or (taken and heard)
+
+    def _is_delivered(self, alert: Alert) -> bool:
+        try:
+            return alert.incident not in self._desk.unstored and not self._store.outbox.holds(alert.id)
+        except StoreError:
+            return False
+
+    def _hear(self, topic: str, payload: bytes, retained: bool) -> None:
+        self._inbox.append((topic, payload, retained))
+        self._worker.wake()
+
+    def _work(self) -> None:
+        while self._inbox:
+            with suppress(StoreError):  # With no receipt noted, the message is merely sent again.
+                self._read(*self._inbox.popleft())
+        if self.connection.session:
+            self._send_parcel(Up.ALERTS)
+            self._send_report()
+            if self._pulse and time.monotonic() - self._pulse_s < STATION_SILENT_S:
+                self._send_parcel(Up.RECORDS)
+        if self._ordered and not self._is_kept:
+            with suppress(StoreError):
+                mirror.keep(self._store, self._ordered)
+                self._is_kept = True
+
+    def _read(self, topic: str, payload: bytes, retained: bool) -> None:
+        what = topic.rpartition("/")[2]
+        if topic == topics.PULSE and (pulse := wire.Pulse.read(topic, payload)):
+            self._pulse, self._pulse_s = pulse, time.monotonic()
+        elif what == Down.RECEIPT and (receipt := wire.Receipt.read(topic, payload)):
+            self._store.outbox.settle(receipt.stored, receipt.refused)
+            if receipt.refused:
+                log.warning("The station refused %d messages. Its log says why", len(receipt.refused))
+        elif what == Down.ANSWERS and (answers := wire.Answers.read(topic, payload)):
+            self._take_answers(answers)
+        elif what == Down.ORDERS and payload and (ordered := wire.Ordered.read(topic, payload)):
+            # A broker that was restored can hold older orders than we do.
+            stale = retained and self._ordered and ordered.issued_at < self._ordered.issued_at
+            if ordered.orders.room == self._room and not stale:
+                self._ordered, self._is_kept = ordered, False
+
+    def _take_answers(self, answers: wire.Answers) -> None:
+        with self._store.writing():
+            for entry in answers.entries:
+                self._store.alerts.enter(entry)
+            for alert in (alert for alert in self._store.alerts.open() if alert.id in answers.unknown):
+                self._store.outbox.add(alert.incident)
+                for entry in alert.history:
+                    self._store.outbox.add(entry)
+
+    def _send_parcel(self, lane: Up) -> None:
+        urgencies, again_s = LANES[lane]
+        items = self._store.outbox.oldest(urgencies, wire.MOST_ITEMS)
+        if lane is Up.ALERTS:  # On a full disk they are in no outbox, and the board must show them all the same.
+            items = {m.id: spell(m) for m in self._desk.unstored[::-1] if isinstance(m, Incident)} | items
+        sizes = zip(items, accumulate(len(text) + 50 for text in items.values()), strict=True)
+        keys = [key for key, size in sizes if size < wire.MOST_BYTES - 100][: wire.MOST_ITEMS]
+        # An alert goes at once. Of the backlog, one parcel is on its way at a time.
+        if keys and self._is_due(lane, keys if lane is Up.ALERTS else keys[0], again_s):
+            parcel = wire.Parcel.of(items={key: json.loads(items[key]) for key in keys})
+            self.connection.publish(topics.up(self._room, lane), parcel)
+
+    def _send_report(self) -> None:
+        waiting = [alert for alert in self._desk.open() if self._is_delivered(alert)][-wire.MOST_ITEMS :]
+        states = {alert.id: alert.state for alert in waiting}
+        if self._is_due(Up.STATUS, states, math.inf):
+            report = wire.Report.of(status=self._status, clock=datetime.now(UTC), open=states)
+            self.connection.publish(topics.up(self._room, Up.STATUS), report)
+
+    def _is_due(self, lane: Up, content: object, again_s: float) -> bool:
+        """Whatever was sent before either end last connected may not have arrived."""
+        content = content, self.connection.session, self._pulse and self._pulse.run
+        sent, sent_s = self._last.get(lane, (None, -math.inf))
+        if due := content != sent or time.monotonic() - sent_s > again_s:
+            self._last[lane] = content, time.monotonic()
+        return due

@@ -1,0 +1,115 @@
+"""Listens to every room, alerts first, and keeps each told of its orders."""
+
+import time
+from contextlib import suppress
+from dataclasses import replace
+from datetime import UTC, datetime
+
+from riskmon.link import topics, wire
+from riskmon.link.connection import Connection
+from riskmon.link.topics import Down, Up
+from riskmon.messages import Status
+from riskmon.schedule import Worker
+from riskmon.service import Service
+from riskmon.station.hub import home_assistant
+from riskmon.station.hub.dispatch import Dispatch, Retained, answers
+from riskmon.station.hub.intake import Intake
+from riskmon.station.hub.roll import Roll
+from riskmon.store import AlertState, StoreError
+
+PULSE_EVERY_S = 3.0
+ROUTINE_EVERY_S = 0.25
+PARCELS_AT_A_TIME = 10  # Of the backlog, before looking for alerts again.
+MOST_ROOMS = 10_000
+
+
+class Hub:
+    def __init__(self, service: Service) -> None:
+        assert service.config.mqtt, "only a station in a home has one"
+        self._service, self._store, self._settings = service, service.store, service.config.mqtt
+        self._worker = Worker("hub", self._work, every_s=ROUTINE_EVERY_S)
+        will = topics.STATION_ONLINE, b"offline", True
+        self._connection = Connection(
+            self._settings, topics.STATION_LOGIN, [topics.ALL_UP, topics.PULSE], will, self._hear
+        )
+        # A room's newer payload holds all that matters of its older one, so only one is kept, and none can flood us.
+        self._inbox: dict[Up, dict[str, bytes]] = {lane: {} for lane in Up}
+        self._open: dict[str, dict[str, AlertState]] = {}
+        self._intake, self._dispatch, self._roll = Intake(service), Dispatch(self._store), Roll()
+        self._retained = Retained(self._connection)
+        self._pulse: tuple[str | None, float] = None, 0.0
+        self._routine_s = 0.0
+
+        service.is_well = lambda: time.monotonic() - self._routine_s < 30
+        service.schedule.every(1, self._announce)
+        service.schedule.every(1, self._call_the_roll)
+        service.enter_context(self._connection)
+        service.enter_context(self._worker)
+
+    def _hear(self, topic: str, payload: bytes, retained: bool) -> None:
+        if topic == topics.PULSE:
+            self._roll.hear_own_pulse(time.monotonic())
+            return
+        try:
+            room, lane = topics.sender(topic)
+        except ValueError:
+            wire.complain(topic, "no room uses this topic")
+            return
+        if len(self._inbox[lane]) < MOST_ROOMS and not retained:
+            self._inbox[lane][room] = payload
+            if lane is Up.ALERTS:
+                self._worker.wake()
+
+    def _work(self) -> None:
+        """The pulse comes from here, so that rooms stop relying on a station that has stopped listening."""
+        self._file(Up.ALERTS, MOST_ROOMS)
+        now_s, session = time.monotonic(), self._connection.session
+        if session and (session != self._pulse[0] or now_s - self._pulse[1] >= PULSE_EVERY_S):
+            self._pulse = session, now_s
+            self._connection.publish(topics.PULSE, wire.Pulse.of(run=session, can_send=self._service.desk.can_send))
+        if now_s - self._routine_s >= ROUTINE_EVERY_S or len(self._inbox[Up.RECORDS]) > PARCELS_AT_A_TIME:
+            self._routine_s = now_s
+            with suppress(StoreError):  # The desk says so when the disk is full. Rooms keep what we cannot.
+                self._take_reports()
+                self._file(Up.RECORDS, PARCELS_AT_A_TIME)
+            if self._inbox[Up.RECORDS]:
+                self._worker.wake()
+
+    def _take(self, lane: Up, count: int) -> dict[str, bytes]:
+        waiting = self._inbox[lane]
+        return {room: waiting.pop(room) for room in list(waiting)[:count]}
+
+    def _file(self, lane: Up, count: int) -> None:
+        if parcels := self._take(lane, count):
+            for room, receipt in self._intake.file(lane, parcels).items():
+                self._connection.publish(topics.down(room, Down.RECEIPT), receipt)
+
+    def _take_reports(self) -> None:
+        now, statuses = datetime.now(UTC), []
+        for room, payload in self._take(Up.STATUS, MOST_ROOMS).items():
+            if report := wire.Report.read(topics.up(room, Up.STATUS), payload):
+                statuses.append(
+                    replace(report.status, room=room) if report.status else Status(room=room, watching=False)
+                )
+                self._open[room] = report.open
+                if report.status:
+                    self._roll.hear(room, (report.clock or now) - now)
+        if statuses:
+            with self._store.writing():
+                for status in statuses:
+                    self._store.rooms.hear(status, now)
+
+    def _announce(self) -> None:
+        now = datetime.now(UTC)
+        for room, states in list(self._open.items()):
+            if states and (news := answers(self._store, room, states)):
+                self._connection.publish(topics.down(room, Down.ANSWERS), news)
+        wanted = {topics.STATION_ONLINE: b"online"} | self._dispatch.orders(now)
+        if self._settings.home_assistant:
+            wanted |= home_assistant.topics_for(self._store, now)
+        self._retained.keep(wanted)
+
+    def _call_the_roll(self) -> None:
+        rooms = self._store.rooms.known()
+        faults, settled = self._roll.call(rooms, time.monotonic(), self._connection.trouble)
+        self._service.desk.keep_faults(faults, settled)

@@ -1,0 +1,64 @@
+"""Checks and stores what rooms send. A room is believed about itself and its own resident, and nothing else."""
+
+from dataclasses import replace
+
+from riskmon.link import topics, wire
+from riskmon.link.topics import Up
+from riskmon.messages import Entry, Incident, Kind, Measured, Message, Outcome, Sketch, Watched
+from riskmon.service import Service
+from riskmon.station.hub.roll import FAULTS
+
+
+class Intake:
+    def __init__(self, service: Service) -> None:
+        self._store, self._desk = service.store, service.desk
+
+    def file(self, lane: Up, parcels: dict[str, bytes]) -> dict[str, bytes]:
+        """All in one transaction. Returns a receipt for each room, and only once that is committed."""
+        messages: list[Message] = []
+        receipts = {}
+        for room, payload in parcels.items():
+            if parcel := wire.Parcel.read(topic := topics.up(room, lane), payload):
+                refused = []
+                for key, plain in parcel.items.items():
+                    try:
+                        messages += filter(None, [self._vetted(room, wire.read_message(plain))])
+                    except ValueError as error:
+                        wire.complain(topic, error)
+                        refused.append(key)
+                receipts[room] = wire.Receipt.of(stored=[k for k in parcel.items if k not in refused], refused=refused)
+
+        if lane is not Up.ALERTS:
+            with self._store.writing():
+                for message in messages:
+                    self._store.file(message)
+            return receipts
+        cleared = {m.alert_id for m in messages if isinstance(m, Entry) and m.outcome is Outcome.CLEARED}
+        ended = [alert for alert in self._desk.open() if alert.id in cleared] if cleared else []
+        if not self._desk.post(*messages):
+            return {}
+        for alert in ended:
+            self._desk.tell_cleared(alert)
+        return receipts
+
+    def _vetted(self, room: str, message: Message) -> Message | None:
+        """None for a measure of someone who did not live there then. Raises ValueError for a forgery."""
+        if isinstance(message, Entry | Sketch):
+            alert = self._store.alerts.find(message.alert_id)
+            if alert and alert.incident.room != room:
+                raise ValueError("it is about another room's alert")
+            return message
+        if isinstance(message, Incident | Watched) and message.room != room:
+            raise ValueError("it is about another room")
+        if isinstance(message, Incident) and message.fault in FAULTS:
+            raise ValueError("that fault is the station's to raise")
+
+        # A room that was cut off has not heard of a move, and one with a wrong clock does not know when it is.
+        present = self._store.residents.in_room(room)
+        if present and message.resident_id == present.id:
+            return message
+        if isinstance(message, Measured | Watched):
+            return message if message.resident_id == self._store.residents.who_had(room, message.at) else None
+        if message.kind is Kind.TECHNICAL:
+            return replace(message, resident_id=None)
+        return replace(message, resident_id=self._store.residents.who_had(room, message.raised_at))
