@@ -10,6 +10,13 @@ class DepthMethod(StrEnum):
     FUZZY = "kwolek2016"
 
 
+class DateOrder(StrEnum):
+    """How to read 03/04/1941."""
+
+    DAY_FIRST = "dmy"
+    MONTH_FIRST = "mdy"
+
+
 class _Ranked(StrEnum):
     @property
     def rank(self) -> int:

@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar, get_args
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from riskmon.errors import InputError
-from riskmon.text import LONGEST_NOTE, one_line, read_text
+from riskmon.reading.encodings import read_text
+from riskmon.text import LONGEST_NOTE, one_line
 
 if TYPE_CHECKING:
     from pydantic_core import ErrorDetails

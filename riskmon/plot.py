@@ -10,46 +10,29 @@ import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
 from riskmon.events import EventKind, Process
+from riskmon.plotting import BLUE, GREEN, PURPLE, VERMILION, chart_html, page_html
 from riskmon.replay import Replay
 from riskmon.samples import Floats
 from riskmon.timeline import timeline
 
-# Okabe and Ito's colours, which people with any colour vision can tell apart.
 _LINES = (
-    ("head_m", "Head", 1, "#0072B2"),
-    ("shoulder_m", "Shoulders", 1, "#009E73"),
-    ("hip_m", "Hips", 1, "#CC79A7"),
+    ("head_m", "Head", 1, BLUE),
+    ("shoulder_m", "Shoulders", 1, GREEN),
+    ("hip_m", "Hips", 1, PURPLE),
     ("descent_mps", "Speed of descent", 2, "#444444"),
     ("process", "Process", 3, "#444444"),
 )
-_EVENT_COLOURS = {EventKind.FALL: "#D55E00", EventKind.ON_FLOOR: "#B87A00", EventKind.NEAR_FALL: "#666666"}
+_EVENT_COLOURS = {EventKind.FALL: VERMILION, EventKind.ON_FLOOR: "#B87A00", EventKind.NEAR_FALL: "#666666"}
 _DASHES = ("solid", "dash", "dot")
-# By default the toolbar offers to upload the chart, and so a resident's movements, to Plotly's cloud.
-_CONFIG = {"showSendToCloud": False, "displaylogo": False, "responsive": True}
-_HEAD = """<!doctype html>
-<html lang="en">
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<title>riskmon replay</title>
-<style>
-body { font-family: system-ui, sans-serif; max-width: 75rem; margin: 1.5rem auto; padding: 0 1rem }
-h2 { font-size: 1.1rem; overflow-wrap: anywhere }
-pre { white-space: pre-wrap; background: #f5f5f5; padding: 1rem }
-</style>
-<h1>riskmon replay</h1>
-"""
 
 
 def page(replays: Sequence[tuple[str, Replay]]) -> str:
     """A chart and a timeline for each named replay, which must have been traced."""
-    parts = [_HEAD]
-    for number, (name, result) in enumerate(replays):
-        chart = figure(result).to_html(
-            full_html=False, include_plotlyjs=number == 0, config=_CONFIG, default_height="620px"
-        )
+    parts = []
+    for name, result in replays:
         words = "\n".join(timeline(result))
-        parts.append(f"<h2>{escape(name)}</h2>\n{chart}\n<pre>{escape(words)}</pre>\n")
-    return "".join(parts)
+        parts += [f"<h2>{escape(name)}</h2>", chart_html(figure(result), 620), f"<pre>{escape(words)}</pre>"]
+    return page_html("riskmon replay", parts)
 
 
 def figure(result: Replay) -> go.Figure:

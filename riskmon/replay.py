@@ -10,6 +10,7 @@ from riskmon.events import Event
 from riskmon.gait.summary import GaitSummary
 from riskmon.monitor import Monitor, Person
 from riskmon.recordings import Recording, with_ticks
+from riskmon.recordings.coverage import thin_streams
 from riskmon.samples import SkeletonFrame
 
 _PROGRESS_EVERY = 500
@@ -21,6 +22,8 @@ class Replay:
     risk_level: RiskLevel
     events: tuple[Event, ...]
     gait: GaitSummary | None
+    judged: bool
+    """False if no stream could have shown a fall."""
     notes: tuple[str, ...]
     """Reasons not to take a lack of events at face value."""
     trace: tuple[tuple[float, list[Person]], ...]
@@ -34,6 +37,7 @@ class Replay:
             "gait": asdict(self.gait) if self.gait else None,
             "start_s": self.span_s[0],
             "end_s": self.span_s[1],
+            "judged": self.judged,
             "notes": self.notes,
         }
         return {key: _finite(value) for key, value in plain.items()}
@@ -60,14 +64,22 @@ def replay(
         if number % _PROGRESS_EVERY == 0 and sample.t < end_s:
             progress((sample.t - start_s) / (end_s - start_s))
 
-    notes = []
+    blind = dict(thin_streams(recording))
     if recording.depth is not None and not monitor.has_floor:
-        notes.append("No floor could be found in the depth images, so they could not be judged.")
+        blind.setdefault("depth", "No floor could be found in the depth images, so they could not be judged.")
     if recording.joints is not None and not seen:
-        notes.append("No skeleton was ever in view.")
+        blind["skeleton"] = "No skeleton was ever in view."
     elif seen and not measured:
-        notes.append("Someone was in view, but their height above the floor could never be measured.")
-    return Replay((start_s, end_s), monitor.risk_level, tuple(events), monitor.gait, tuple(notes), tuple(trace))
+        blind.setdefault("skeleton", "Someone was in view, but their height above the floor could never be measured.")
+    return Replay(
+        span_s=(start_s, end_s),
+        risk_level=monitor.risk_level,
+        events=tuple(events),
+        gait=monitor.gait,
+        judged=bool(events) or len(blind) < len(recording.streams),
+        notes=(*blind.values(), *recording.assumed),
+        trace=tuple(trace),
+    )
 
 
 def _finite(value: object) -> object:

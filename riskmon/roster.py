@@ -1,5 +1,6 @@
 """Who lives where: enrolling, moving, discharging and erasing, the same from a page, the API or a terminal."""
 
+from collections.abc import Sequence
 from datetime import UTC, datetime
 
 from riskmon import risk
@@ -25,6 +26,18 @@ def enrol(store: Store, config: Config, resident: Resident, by: str, *, replace:
         if before != resident:
             store.audit.note(by, _change(before, resident), resident.id)
         return risk.review(store, resident, config, now)
+
+
+def enrol_all(store: Store, config: Config, entered: Sequence[Resident], by: str, *, replace: bool = False) -> int:
+    """All of them or none, each over their earlier record. They may swap rooms. Returns how many are new."""
+    ids, new = {resident.id for resident in entered}, 0
+    with store.writing():
+        for resident in entered:
+            earlier = store.residents.find(resident.id)
+            occupant = store.residents.in_room(resident.room) if resident.room else None
+            enrol(store, config, resident.over(earlier), by, replace=replace or bool(occupant and occupant.id in ids))
+            new += earlier is None
+    return new
 
 
 def erase(store: Store, config: Config, resident_id: str, by: str) -> None:

@@ -1,44 +1,11 @@
-"""Text as people save and type it."""
+"""Text as people type it, and as we word it for them."""
 
-import codecs
 import unicodedata
 from collections.abc import Sequence
-from pathlib import Path
 
 from riskmon.errors import InputError
 
-# UTF-32 comes first: its little-endian mark begins with UTF-16's.
-_ENCODING_BY_MARK = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 LONGEST_NOTE = 2000
-_SAVE_AS_UTF8 = "Save it again as plain text with the encoding UTF-8."
-
-
-def read_text(path: Path, *, if_missing: str = "Check the path.") -> str:
-    """A file's text with "\\n" line ends: UTF-8, or the Unicode encoding that its byte-order mark names.
-
-    Legacy code pages are refused, since nothing in a file says which one it is.
-    """
-    try:
-        data = path.read_bytes()
-    except FileNotFoundError:
-        raise InputError(path, "no such file", if_missing) from None
-    except OSError as error:
-        raise InputError(path, f"cannot be read ({error.strerror})", "Name a file you may read.") from None
-
-    encoding = next((name for mark, name in _ENCODING_BY_MARK.items() if data.startswith(mark)), "utf-8")
-    try:
-        text = data.decode(encoding).removeprefix("\ufeff")
-    except UnicodeDecodeError as error:
-        line = data[: error.start].decode(encoding, "replace").count("\n") + 1
-        raise InputError(path, f"line {line} is not {encoding.upper()} text", _SAVE_AS_UTF8) from None
-    if "\0" in text:
-        raise InputError(path, "is not text, or is UTF-16 with no byte-order mark", _SAVE_AS_UTF8)
-    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def one_line(text: str) -> str:

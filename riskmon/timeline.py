@@ -13,7 +13,7 @@ def timeline(result: Replay) -> Iterator[str]:
     for event in result.events:
         yield from _event_lines(event)
     if not result.events:
-        yield "  No events."
+        yield "  No events." if result.judged else "  NOT JUDGED: this recording could not have shown a fall."
     yield f"  Gait: {_gait(result.gait)}."
     yield f"  Risk level at the end: {result.risk_level}."
     for note in result.notes:

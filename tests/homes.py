@@ -54,7 +54,8 @@ class LoopbackHome(ExitStack):
         with (self.folder / f"{name}.log").open("ab") as log:
             self.processes[name] = subprocess.Popen(command, cwd=self.folder / name, stderr=log)
         if port := {"broker": self.port, "station": self.station_port}.get(name):
-            until(lambda: is_listening(port), 60)
+            until(lambda: is_listening(port) or self.processes[name].poll() is not None, 60)
+            assert self.processes[name].poll() is None, self.log(name)
 
     def kill(self, name):
         process = self.processes.pop(name)

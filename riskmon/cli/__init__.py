@@ -14,11 +14,13 @@ from riskmon.cli.alerts import accept, alerts, pause, resolve, resume
 from riskmon.cli.broker import broker
 from riskmon.cli.demo import demo
 from riskmon.cli.enroll import enroll
+from riskmon.cli.evaluate import evaluate
 from riskmon.cli.install import doctor, record
 from riskmon.cli.records import backup, discharge, erase, export, report, restore
-from riskmon.cli.replay import replay
+from riskmon.cli.replay import convert, replay
 from riskmon.cli.residents import override, residents
 from riskmon.cli.run import run, serve
+from riskmon.cli.terminal import complain
 from riskmon.cli.train import train
 from riskmon.errors import InputError
 
@@ -46,7 +48,7 @@ for command in (
     *(enroll, residents, override, discharge, report, export, erase),
     *(alerts, accept, resolve, pause, resume),
     *(account, token, backup, restore),
-    *(replay, record, train),
+    *(replay, convert, record, evaluate, train),
 ):
     app.command()(command)
 
@@ -59,5 +61,5 @@ def main() -> None:
     try:
         app(prog_name="riskmon")
     except InputError as error:
-        print(error, file=sys.stderr)
+        complain(error)
         sys.exit(1)

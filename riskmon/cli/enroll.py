@@ -6,23 +6,30 @@ from typing import Annotated
 
 import typer
 
+from riskmon.choices import DateOrder
 from riskmon.cli.options import DEFAULT_CONFIG, ConfigFile, opened
+from riskmon.cli.terminal import printable
 from riskmon.errors import InputError
-from riskmon.text import checked
+from riskmon.text import checked, counted, listed
+
+_LISTS = (".csv", ".tsv", ".xls", ".xlsx", ".ods")
+_IN_A_HOME = "Note that this room is in a home, and takes its resident from the station. Enrol them there."
 
 
 def enroll(
     resident_id: Annotated[str | None, typer.Option("--id", metavar="ID", help="The home's id for them.")] = None,
     name: Annotated[str | None, typer.Option("--name", metavar="NAME", help="The name in alerts.")] = None,
     room: Annotated[str | None, typer.Option("--room", metavar="ROOM", help="As in the settings.")] = None,
-    profile: Annotated[Path | None, typer.Option("--from", metavar="FILE", help="A profile.")] = None,
+    profile: Annotated[Path | None, typer.Option("--from", metavar="FILE", help="A profile, or a CSV list.")] = None,
     replace: Annotated[bool, typer.Option("--replace", help="Move the room's present resident out.")] = False,
     relearn: Annotated[bool, typer.Option("--relearn", help="Learn the size of their body again.")] = False,
+    dates: Annotated[DateOrder | None, typer.Option(case_sensitive=False, help="Of a list's 03/04/1941.")] = None,
+    encoding: Annotated[str | None, typer.Option(metavar="NAME", help="Of a list that is not UTF-8.")] = None,
     config_file: ConfigFile = DEFAULT_CONFIG,
 ) -> None:
     """Put a resident in a room, by id, name and room, or from a profile with their assessment.
 
-    Enrolling an id again changes only what is given.
+    A spreadsheet's list is enrolled whole or not at all. Enrolling an id again changes only what is given.
 
     Example: riskmon enroll --id r1 --name "Ada Byron" --room 12
     """
@@ -33,6 +40,12 @@ def enroll(
 
     typed = {"id": resident_id, "name": name, "room": room}
     given = {key: checked(f"--{key}", value) for key, value in typed.items() if value is not None}
+    if profile and profile.suffix.lower() in _LISTS:
+        if given or relearn:
+            flag = f"--{next(iter(given), 'relearn')}"
+            raise InputError(flag, "is for one resident, not for a list", "Leave it out.")
+        _enroll_list(profile, dates, encoding, replace, config_file)
+        return
     if profile is None and len(given) < len(typed):
         missing = " and ".join(f"--{key}" for key in typed if key not in given)
         raise InputError("riskmon enroll", f"needs {missing}", "Give --id, --name and --room, or --from FILE.")
@@ -45,6 +58,27 @@ def enroll(
         level = roster.enrol(store, config, resident, COMMAND_LINE, replace=replace).level
     print(f"{resident.name} (id {resident.id}) is enrolled in room {resident.room}, at {level} risk.")
     if config.room and config.mqtt:
-        print("Note that this room is in a home, and takes its resident from the station. Enrol them there.")
+        print(_IN_A_HOME)
     elif config.room and config.room.id != resident.room:
         print(f"Note that {config_file} watches room {config.room.id}, not room {resident.room}.")
+
+
+def _enroll_list(path: Path, dates: DateOrder | None, encoding: str | None, replace: bool, config_file: Path) -> None:
+    from riskmon import roster
+    from riskmon.reading.files import MOST_WRITTEN_BYTES, file_at
+    from riskmon.resident_list import Reading, read_list
+    from riskmon.store.audit import COMMAND_LINE
+
+    with opened(config_file) as (config, store):
+        try:
+            entered = read_list(file_at(path).read(MOST_WRITTEN_BYTES), path, Reading(dates, encoding))
+            new = roster.enrol_all(store, config, entered.residents, COMMAND_LINE, replace=replace)
+        except InputError as error:
+            raise InputError(error.where, error.cause, f"{error.fix} Nobody was enrolled.") from None
+        for resident in entered.residents:
+            print(f"Room {resident.room}: {resident.name} (id {resident.id})")
+    print(f"Enrolled {counted(len(entered.residents), 'resident')}, {new} of them new.")
+    if entered.ignored:
+        print(f"Not read: {printable(listed(entered.ignored))}. docs/clinician.md lists the columns that are.")
+    if config.room and config.mqtt:
+        print(_IN_A_HOME)

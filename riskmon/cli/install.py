@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from riskmon.cli.options import DEFAULT_CONFIG, ConfigFile, room_config, sensor_for, stop_on_signal
-from riskmon.cli.run import Recorded
+from riskmon.cli.options import DEFAULT_CONFIG, ConfigFile, Recorded, room_config, sensor_for, stop_on_signal
 from riskmon.errors import InputError
 
 if TYPE_CHECKING:

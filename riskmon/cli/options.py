@@ -22,6 +22,18 @@ if TYPE_CHECKING:
 DEFAULT_CONFIG = Path("config.toml")
 
 ConfigFile = Annotated[Path, typer.Option("--config", metavar="FILE", help="The settings to use.")]
+RoomConfigFile = Annotated[Path | None, typer.Option("--config", metavar="FILE", help="Detect as this room would.")]
+VerifiersFile = Annotated[Path | None, typer.Option(metavar="FILE", help="Use these, from `riskmon train`.")]
+Recorded = Annotated[Path | None, typer.Option("--from", metavar="RECORDING", help="Play this file as the sensor.")]
+
+# What a recording's file may leave unsaid.
+Accel = Annotated[Path | None, typer.Option(metavar="FILE", help="Add this accelerometer's file.")]
+Offset = Annotated[
+    float | None, typer.Option(metavar="S", help="Its first reading came so long after the first frame.")
+]
+Gravity = Annotated[Path | None, typer.Option(metavar="FILE", help="Add this to readings that lack gravity.")]
+Rate = Annotated[float | None, typer.Option(metavar="HZ", help="Of an accelerometer whose file has no clock.")]
+Fps = Annotated[float | None, typer.Option(metavar="HZ", help="Of frames whose file has no clock.  [default: 30]")]
 
 
 @contextmanager
@@ -44,11 +56,11 @@ def room_config(config_file: Path) -> tuple["Config", "RoomSettings"]:
 
 
 def sensor_for(room: "RoomSettings", recording: Path | None) -> "Sensor":
-    from riskmon.recordings import read_recording
+    from riskmon.recordings.read import read_unaided
     from riskmon.room.devices import live_sensor
     from riskmon.sensors.playback import Playback
 
-    return Playback(read_recording(recording).samples()) if recording else live_sensor(room)
+    return Playback(read_unaided(recording).samples()) if recording else live_sensor(room)
 
 
 def stop_on_signal() -> threading.Event:

@@ -1,13 +1,6 @@
 """`riskmon run` and `riskmon serve`."""
 
-from pathlib import Path
-from typing import Annotated
-
-import typer
-
-from riskmon.cli.options import DEFAULT_CONFIG, ConfigFile, room_config, sensor_for, stop_on_signal
-
-Recorded = Annotated[Path | None, typer.Option("--from", metavar="RECORDING", help="Play this file as the sensor.")]
+from riskmon.cli.options import DEFAULT_CONFIG, ConfigFile, Recorded, room_config, sensor_for, stop_on_signal
 
 
 def run(recording: Recorded = None, config_file: ConfigFile = DEFAULT_CONFIG) -> None:

@@ -9,7 +9,7 @@ from types import MappingProxyType
 from riskmon.detect.verifier import Verifier
 from riskmon.errors import InputError
 from riskmon.files import writing
-from riskmon.text import read_text
+from riskmon.reading.encodings import read_text
 
 FORMAT = 1
 _REFIT = "Write it again with `riskmon train`."

@@ -21,7 +21,7 @@ from riskmon.errors import InputError
 from riskmon.files import writing
 from riskmon.link import certificates, topics
 from riskmon.link.wire import MOST_BYTES
-from riskmon.text import read_text
+from riskmon.reading.encodings import read_text
 
 _ROUNDS = 101  # As mosquitto_passwd does. The passwords are random, and every login is checked on one thread.
 

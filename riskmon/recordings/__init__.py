@@ -1,6 +1,7 @@
 """Recordings: what the sensors said, as arrays, as files and as a stream of samples."""
 
-from riskmon.recordings.npz import read_recording, write_recording
+from riskmon.recordings.npz import write_recording
+from riskmon.recordings.read import read_recording
 from riskmon.recordings.recording import Recording
 from riskmon.recordings.ticks import with_ticks
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from riskmon.accel import AccelLog
+from riskmon.reading.files import MOST_UNPACKED_BYTES
 from riskmon.recordings.recording import Recording
 from riskmon.samples import AccelBatch, Body, DepthFrame, Sample, SkeletonFrame
 
@@ -14,7 +15,10 @@ _TRACKED = np.full(25, 2, np.uint8)
 
 
 def collect(samples: Iterable[Sample]) -> Recording:
-    """With times from the first sample, and a wearable's readings brought onto the same clock."""
+    """With times from the first sample, and a wearable's readings brought onto the same clock.
+
+    It ends early rather than grow too large to be read back.
+    """
     rows: list[tuple[Any, ...]] = []
     readings, images = [], []
     log, start_s = AccelLog(), None
@@ -30,8 +34,10 @@ def collect(samples: Iterable[Sample]) -> Recording:
             readings.append(np.c_[times + log.offset_s - start_s, g])
         elif isinstance(sample, DepthFrame):
             images.append((sample.t - start_s, sample))
+            if len(images) * sample.depth.nbytes > 0.95 * MOST_UNPACKED_BYTES:
+                break
 
-    arrays = dict(
+    arrays: dict[str, Any] = dict(
         zip(
             ("skeleton_t", "joints", "tracking", "body_id", "floor"),
             map(np.array, zip(*rows, strict=True)),

@@ -2,10 +2,10 @@
 
 import heapq
 from collections.abc import Iterator
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from itertools import groupby, pairwise
 from operator import attrgetter, itemgetter
-from typing import Any, TypeAlias
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -38,9 +38,25 @@ class Recording:
     depth_scale_m: Array | None = None
     intrinsics: Array | None = None
 
+    assumed: tuple[str, ...] = ()
+    """What its file left unsaid, in words for whoever reads the results."""
+
+    def __or__(self, other: "Recording") -> Self:
+        """The streams of both, which must be on one clock."""
+        return replace(self, **other.arrays(), assumed=(*self.assumed, *other.assumed))
+
+    def shifted(self, by_s: float) -> Self:
+        clocks: dict[str, Any] = {key: t.astype(float) + by_s for key, t in self.arrays().items() if key in CLOCKS}
+        return replace(self, **clocks)
+
     def arrays(self) -> dict[str, Array]:
         """The fields that are present, by their keys in a file."""
         return {key: array for key in KEYS if (array := getattr(self, key)) is not None}
+
+    @property
+    def streams(self) -> tuple[str, ...]:
+        """Which of `skeleton`, `accel` and `depth` it has."""
+        return tuple(key.removesuffix("_t") for key in CLOCKS if getattr(self, key) is not None)
 
     @property
     def span_s(self) -> tuple[float, float]:
@@ -100,7 +116,7 @@ class Recording:
             )
 
 
-KEYS = tuple(field.name for field in fields(Recording))
+KEYS = tuple(field.name for field in fields(Recording) if field.name != "assumed")
 
 
 def known_joints(joints: Array) -> Floats:

@@ -10,6 +10,7 @@ from typing import TypeAlias
 import numpy as np
 
 from riskmon.errors import InputError
+from riskmon.recordings.layout import check_layout
 from riskmon.recordings.recording import Array, Recording, known_joints
 from riskmon.samples import Joint
 
@@ -21,14 +22,36 @@ GRAVITY_G = (0.4, 2.5)
 RANGE_M = (0.2, 15.0)
 SAMPLE_GAP_S = (0.0005, 1.5)
 _ROWS_JUDGED = 2000
-_AXES = "Use the Kinect v2's joint order and axes: x to the sensor's left, y up, z away from it."
+AXES = "Use the Kinect v2's joint order and axes: x to the sensor's left, y up, z away from it."
 
 
-def check_sense(recording: Recording, where: object) -> None:
+def checked(recording: Recording, where: object) -> Recording:
+    """The streams that have samples, if they are well shaped and make sense."""
+    recording = Recording(**check_layout(recording.arrays(), where), assumed=recording.assumed)
     with np.errstate(all="ignore"):
         for stream in (_skeleton, _accel, _depth):
             for cause, fix in stream(recording):
                 raise InputError(where, cause, fix)
+    return recording
+
+
+def judged(joints: Array) -> Array:
+    """Whole enough skeletons from throughout a recording, to tell its units and axes by."""
+    seen = np.flatnonzero((np.isfinite(joints) & (joints != 0)).any(axis=(1, 2)))
+    bodies = known_joints(joints[_spread(seen, _ROWS_JUDGED)])
+    whole: Array = bodies[np.isfinite(bodies[..., 0]).sum(axis=1) >= 5]
+    return whole
+
+
+def body_size(bodies: Array) -> float:
+    return float(np.median((np.nanmax(bodies, axis=1) - np.nanmin(bodies, axis=1)).max(axis=1)))
+
+
+def is_upside_down(bodies: Array) -> bool:
+    spine = bodies[:, Joint.HEAD] - bodies[:, Joint.SPINE_BASE]
+    upward = spine[:, 1] / np.linalg.norm(spine, axis=1)
+    # Seen from a high mount, someone lying with their head towards it also points down, but less steeply.
+    return bool(np.mean(upward < -0.85) > 0.2 and np.mean(upward > 0.5) < 0.1)
 
 
 def _skeleton(recording: Recording) -> _Problems:
@@ -48,25 +71,20 @@ def _skeleton(recording: Recording) -> _Problems:
         yield "tracking marks every joint as not tracked", "Set it to 2 for tracked joints, or leave it out."
     if ids is not None and np.mean(ids[seen] == 0) > 0.1:
         yield "body_id is 0, which means nobody, on rows that hold a skeleton", "Number people from 1."
-    yield from _bodies(known_joints(joints[_spread(seen, _ROWS_JUDGED)]))
+    yield from _bodies(judged(joints))
     yield from _turns(t[seen].astype(float), np.ones(len(seen)) if ids is None else ids[seen])
 
 
 def _bodies(joints: Array) -> _Problems:
-    joints = joints[np.isfinite(joints[..., 0]).sum(axis=1) >= 5]
     if not len(joints):
         yield "joints never holds five known joints at once", "Export whole skeletons, with x, y and z."
-    size = np.median((np.nanmax(joints, axis=1) - np.nanmin(joints, axis=1)).max(axis=1))
-    if not _within(size, BODY_SIZE_M):
+    if not _within(size := body_size(joints), BODY_SIZE_M):
         fix = "Divide millimetres by 1000." if 500 < size < 3000 else "Convert them to metres."
         yield f"joints are not in metres: a body is {size:.4g} long", fix
     if not _within(distance := np.nanmedian(joints[..., 2]), RANGE_M):
-        yield f"joints are not in front of the sensor: z is typically {distance:.3g}", _AXES
-    spine = joints[:, Joint.HEAD] - joints[:, Joint.SPINE_BASE]
-    upward = spine[:, 1] / np.linalg.norm(spine, axis=1)
-    # Seen from a high mount, someone lying with their head towards it also points down, but less steeply.
-    if np.mean(upward < -0.85) > 0.2 and np.mean(upward > 0.5) < 0.1:
-        yield "joints show people upside down", _AXES
+        yield f"joints are not in front of the sensor: z is typically {distance:.3g}", AXES
+    if is_upside_down(joints):
+        yield "joints show people upside down", AXES
 
 
 def _turns(t: Array, ids: Array) -> _Problems:

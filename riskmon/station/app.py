@@ -21,7 +21,7 @@ from riskmon.station.site import Site, is_for_programs
 from riskmon.store import StoreError
 from riskmon.web import LimitBody, serving
 
-MOST_BYTES = 100_000  # The longest form is under 5 kB.
+MOST_BYTES = 1_000_000  # A list of 500 residents is about 50 kB.
 ROUTERS = (door.router, metrics.router, nurse.router, clinician.router, admin.router, api.router)
 
 log = logging.getLogger(__name__)

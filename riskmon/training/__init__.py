@@ -6,8 +6,8 @@ from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 
 from riskmon.detect.verifier import Verifier
-from riskmon.labelled import Clip
-from riskmon.recordings import read_recording
+from riskmon.labelled import Clip, map_clips
+from riskmon.recordings.read import read_unaided
 from riskmon.training import depth, skeleton, wearable
 from riskmon.training.fit import Example, fit, folds, has_both_kinds
 
@@ -37,11 +37,7 @@ class Tally:
 
 
 def examples_by_clip(clips: Sequence[Clip]) -> Iterator[list[tuple[str, Example]]]:
-    with ProcessPoolExecutor() as pool:
-        try:
-            yield from pool.map(_examples, clips, chunksize=8)
-        finally:
-            pool.shutdown(cancel_futures=True)
+    return map_clips(_examples, clips)
 
 
 def gather(by_clip: Iterable[list[tuple[str, Example]]]) -> Examples:
@@ -81,5 +77,5 @@ def rate(clips: Sequence[Clip], examples: Examples) -> dict[str, Tally]:
 
 
 def _examples(clip: Clip) -> list[tuple[str, Example]]:
-    recording = read_recording(clip.path)
+    recording = read_unaided(clip.path)
     return [example for sensor in _SENSORS for example in sensor.examples(clip, recording)]

@@ -3,15 +3,18 @@
 from datetime import date, timedelta
 from typing import Annotated
 
-from fastapi import APIRouter, Depends, HTTPException, Request, Response
+from fastapi import APIRouter, Depends, Form, HTTPException, Request, Response, UploadFile
 from fastapi.responses import HTMLResponse
 
 from riskmon import risk, roster
+from riskmon.choices import DateOrder
+from riskmon.errors import InputError
 from riskmon.reporting import export
 from riskmon.reporting.facts import WEEKS
 from riskmon.reporting.files import file_stem
 from riskmon.reporting.page import report
 from riskmon.reporting.week import Week
+from riskmon.resident_list import Reading, read_list
 from riskmon.residents import Resident
 from riskmon.station import triage
 from riskmon.station.access import CLINICIAN, Clinician, Visit
@@ -47,6 +50,22 @@ def new(visit: Clinician) -> Response:
 @router.post("/residents/new")
 def enrol(visit: Clinician, form: Filled) -> Response:
     return _save(visit, form, None)
+
+
+@router.get("/residents/list")
+def choose_list(visit: Clinician) -> Response:
+    return visit.page("list.html", entered=None, error=None)
+
+
+@router.post("/residents/list")
+def enrol_list(visit: Clinician, file: UploadFile, dates: Annotated[DateOrder | None, Form()] = None) -> Response:
+    reading = Reading(dates, for_dates="Choose below which comes first.", for_encoding="Save it as CSV UTF-8.")
+    try:
+        entered = read_list(file.file.read(), file.filename or "The list", reading)
+        roster.enrol_all(visit.store, visit.config, entered.residents, visit.by)
+    except InputError as error:
+        return visit.page("list.html", 400, entered=None, error=f"Nobody was enrolled. {error}")
+    return visit.page("list.html", entered=entered, error=None)
 
 
 @router.get("/resident")

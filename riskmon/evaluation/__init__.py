@@ -1,0 +1,1 @@
+"""Rating a detector on a labelled folder of recordings."""

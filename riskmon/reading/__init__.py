@@ -1,0 +1,1 @@
+"""What every reader of people's files shares: size limits, encodings, tables and dates."""

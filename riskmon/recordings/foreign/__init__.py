@@ -1,0 +1,7 @@
+"""Recordings as other programs write them, recognised by what is in them."""
+
+from riskmon.recordings.foreign.bundle import read_bundle
+from riskmon.recordings.foreign.hints import Hints
+from riskmon.recordings.foreign.sheet import read_sheet
+
+__all__ = ["Hints", "read_bundle", "read_sheet"]
