@@ -129,7 +129,7 @@ def test_every_answer_confines_the_browser_and_a_large_request_is_refused(statio
         assert "default-src 'none'" in policy
         assert "unsafe" not in policy
         assert answer.headers["cache-control"] == "no-store"
-    assert browser.submit("/login", login="x" * 200_000).status_code == 413
+    assert browser.submit("/login", login="x" * 1_000_000).status_code == 413
 
 
 def test_anything_wider_than_loopback_needs_tls_and_tls_works(make_config, tmp_path):

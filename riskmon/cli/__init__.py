@@ -15,6 +15,7 @@ from riskmon.cli.broker import broker
 from riskmon.cli.demo import demo
 from riskmon.cli.enroll import enroll
 from riskmon.cli.evaluate import evaluate
+from riskmon.cli.init import init
 from riskmon.cli.install import doctor, record
 from riskmon.cli.records import backup, discharge, erase, export, report, restore
 from riskmon.cli.replay import convert, replay
@@ -44,7 +45,7 @@ def riskmon() -> None:
 
 
 for command in (
-    *(demo, run, serve, doctor, broker),
+    *(demo, init, run, serve, doctor, broker),
     *(enroll, residents, override, discharge, report, export, erase),
     *(alerts, accept, resolve, pause, resume),
     *(account, token, backup, restore),

@@ -65,7 +65,9 @@ def evaluate(
     if plot:
         from riskmon.evaluation.page import page
 
-        write_page(plot, page(printable(f"{folder}, {counted(len(clips), 'clip')}"), trials, figures, unread))
+        write_page(
+            plot, page(printable(f"{folder.resolve().name}, {counted(len(clips), 'clip')}"), trials, figures, unread)
+        )
     if unread:
         cause = f"{len(unread)} of its {len(clips)} clips could not be read, and are in none of these figures"
         raise InputError(folder, cause, "Correct what is named above.")

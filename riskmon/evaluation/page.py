@@ -41,7 +41,7 @@ def figure(trials: Trials) -> go.Figure:
     chart.update_yaxes(tickformat=".0%", range=[0, 1.02], col=3)
     chart.update_xaxes(title="Risk level")
     chart.update_xaxes(title="Seconds after reaching the floor", col=3)
-    chart.update_layout(template="plotly_white", margin={"t": 40, "r": 20})
+    chart.update_layout(template="plotly_white", margin={"t": 70, "r": 20})
     return chart
 
 

@@ -26,8 +26,10 @@ class Rating:
     """Wilson's interval, which takes the clips for independent."""
     delay_median_s: float | None
     delay_p95_s: float | None
+    on_floor: int
+    on_floor_alerted: int
     others: int
-    """Clips without a fall. One that could not be judged earns no credit, and is left out."""
+    """Clips in which nobody needs help. One that could not be judged earns no credit, and is left out."""
     others_hours: float
     false_alerts: int
     false_per_clip: float | None
@@ -37,7 +39,8 @@ class Rating:
     @classmethod
     def of(cls, trials: Sequence[Trial]) -> Self:
         falls = [trial for trial in trials if trial.is_fall]
-        others = [trial for trial in trials if not trial.is_fall and trial.judged]
+        others = [trial for trial in trials if not trial.needs_help and trial.judged]
+        lying = [trial for trial in trials if trial.needs_help and not trial.is_fall]
         alerted, false = sum(trial.is_right for trial in falls), sum(len(trial.false_calls) for trial in others)
         interval = binomtest(alerted, len(falls)).proportion_ci(method="wilson") if falls else None
         delays_s = [trial.delay_s for trial in falls if trial.delay_s is not None]
@@ -50,6 +53,8 @@ class Rating:
             sensitivity_95=(float(interval.low), float(interval.high)) if interval else None,
             delay_median_s=float(np.median(delays_s)) if delays_s else None,
             delay_p95_s=float(np.percentile(delays_s, 95)) if delays_s else None,
+            on_floor=len(lying),
+            on_floor_alerted=sum(trial.is_right for trial in lying),
             others=len(others),
             others_hours=hours,
             false_alerts=false,

@@ -1,7 +1,7 @@
 """An evaluation's figures as tables, for the terminal and the page alike, and as JSON."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -19,7 +19,7 @@ _NONE = "not measured"
 class Figures:
     title: str
     headings: tuple[str, ...]
-    rows: list[tuple[str, ...]]
+    rows: Sequence[tuple[str, ...]]
 
     def lines(self) -> Iterator[str]:
         rows = [self.headings, *self.rows]
@@ -44,9 +44,10 @@ def activities(trials: Trials) -> Figures:
 
 def to_look_at(trials: Trials) -> Figures:
     found: dict[tuple[str, str], list[str]] = defaultdict(list)
-    for name, trial in ((name, trial) for name in trials for trial in trials[name]):
-        if outcome := _fault(trial):
-            found[str(trial.clip.path), outcome].append(name)
+    for name in trials:
+        for trial in trials[name]:
+            if outcome := _fault(trial):
+                found[str(trial.clip.path), outcome].append(name)
     rows = [(*key, ", ".join(names)) for key, names in sorted(found.items())]
     return Figures("Clips to look at with `riskmon replay`", ("File", "Outcome", "At"), rows)
 
@@ -67,7 +68,7 @@ def to_plain(trials: Trials, name: str) -> dict[str, Any]:
 def _fault(trial: Trial) -> str | None:
     if not trial.judged:
         return "not judged"
-    return None if trial.is_right else "missed" if trial.is_fall else "false alert"
+    return None if trial.is_right else "missed" if trial.needs_help else "false alert"
 
 
 def _worded(rating: Rating) -> dict[str, str]:
@@ -78,7 +79,8 @@ def _worded(rating: Rating) -> dict[str, str]:
         "  95% interval": _shown("{0[0]:.1%} to {0[1]:.1%}", rating.sensitivity_95),
         "Delay, median": _shown("{:.2f} s", rating.delay_median_s),
         "  95th percentile": _shown("{:.2f} s", rating.delay_p95_s),
-        "Clips without a fall": f"{rating.others} ({rating.others_hours:.2f} h)",
+        "On the floor, alerted": f"{rating.on_floor_alerted} of {rating.on_floor}",
+        "Everyday clips": f"{rating.others} ({rating.others_hours:.2f} h)",
         "False alerts": str(rating.false_alerts),
         "  per clip": _shown("{:.4f}", rating.false_per_clip),
         "  per hour": _shown("{:.2f}", rating.false_per_hour),
@@ -87,8 +89,8 @@ def _worded(rating: Rating) -> dict[str, str]:
 
 
 def _count(rating: Rating) -> str:
-    if rating.falls:
-        return f"{rating.alerted} of {rating.falls} alerted"
+    if needed := rating.falls + rating.on_floor:
+        return f"{rating.alerted + rating.on_floor_alerted} of {needed} alerted"
     return f"{rating.false_alerts} false in {rating.others}"
 
 

@@ -1,5 +1,6 @@
 """One detector's answer to one labelled clip."""
 
+import math
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -43,16 +44,20 @@ class Trial:
         return self.clip.label == "fall"
 
     @property
+    def needs_help(self) -> bool:
+        """Someone who got down without falling and stays on the floor also needs a nurse, whatever it is called."""
+        return self.clip.label in ("fall", "on_floor")
+
+    @property
     def true_calls(self) -> list[Call]:
-        """Those that answer the clip's fall."""
-        down_s = self.clip.down_s
-        return [call for call in self.calls if self.is_fall and (down_s is None or call.raised_s - down_s > EARLIEST_S)]
+        after_s = -math.inf if self.clip.down_s is None else self.clip.down_s + EARLIEST_S
+        return [call for call in self.calls if self.needs_help and call.raised_s > after_s]
 
     @property
     def false_calls(self) -> list[Call]:
-        """Of a clip without a fall. Someone who lay down on the floor may rightly be reported as being there."""
-        on_floor = self.clip.label in ("on_floor", "lies_down")
-        return [call for call in self.calls if not self.is_fall and (call.kind is EventKind.FALL or not on_floor)]
+        """Someone who lies down may rightly be reported as being on the floor, but not as having fallen."""
+        excused = EventKind.ON_FLOOR if self.clip.label == "lies_down" else None
+        return [call for call in self.calls if not self.needs_help and call.kind is not excused]
 
     @property
     def delay_s(self) -> float | None:
@@ -62,12 +67,18 @@ class Trial:
 
     @property
     def is_right(self) -> bool:
-        return bool(self.true_calls) if self.is_fall else not self.false_calls
+        return bool(self.true_calls) if self.needs_help else not self.false_calls
 
 
 def by_monitor(new_monitor: Callable[[], Monitor], recording: Recording) -> list[Call] | None:
     result = replay(recording, new_monitor())
     return [Call(event.kind, event.raised_s) for event in result.events if event.kind.alerts] if result.judged else None
+
+
+def try_one(clip: Clip, recording: Recording, detect: Detector) -> Trial:
+    (start_s, end_s), began_s = recording.span_s, time.process_time()
+    calls = detect(recording)
+    return Trial(clip, end_s - start_s, time.process_time() - began_s, tuple(calls or ()), calls is not None)
 
 
 def try_all(clips: Sequence[Clip], detectors: Mapping[str, Detector]) -> Iterator[dict[str, Trial] | InputError]:
@@ -84,11 +95,4 @@ def _try(detectors: Mapping[str, Detector], clip: Clip) -> dict[str, Trial] | In
     if clip.down_s is not None and not start_s - 1 <= clip.down_s <= end_s + 1:
         cause = f"runs from {start_s:.1f} to {end_s:.1f} s, but its down_s is {clip.down_s:g}"
         return InputError(clip.path, cause, "Give down_s in index.csv on the clock that `riskmon replay` shows.")
-    trials = {}
-    for name, detect in detectors.items():
-        began_s = time.process_time()
-        calls = detect(recording)
-        trials[name] = Trial(
-            clip, end_s - start_s, time.process_time() - began_s, tuple(calls or ()), calls is not None
-        )
-    return trials
+    return {name: try_one(clip, recording, detect) for name, detect in detectors.items()}
