@@ -50,9 +50,7 @@ class Series:
     def of(cls, t: Floats, values: Floats, rate_hz: int) -> "Series":
         grid = np.arange(t.min(), t.max() + 1, 1 / rate_hz)
         t, rows = np.unique(t, return_index=True)
-        known = [(t[np.isfinite(column)], column[np.isfinite(column)]) for column in values[rows].T]
-        channels = [np.interp(grid, *pair) if len(pair[0]) else 0 * grid for pair in known]
-        return cls(grid, np.column_stack(channels), rate_hz)
+        return cls(grid, np.nan_to_num(resample(t, values[rows], grid)), rate_hz)
 
     def windows(self) -> tuple[Floats, Floats]:
         """When each ends, and windows x channels x time."""
@@ -119,7 +117,8 @@ def fit_minirocket(taught: Sequence[tuple[Clip, Series]]) -> Callable[..., list[
         len(others), min(MOST_OTHER_WINDOWS, len(others)), False, lively / sum(lively)
     )
     model = make_pipeline(MiniRocket(random_state=0), StandardScaler(), RidgeClassifierCV(np.logspace(0, 5, 6)))
-    model.fit(np.array(falls + [others[row] for row in chosen]), [True] * len(falls) + [False] * len(chosen))
+    lessons = np.array(falls + [others[row] for row in chosen])
+    model.fit(lessons, np.arange(len(lessons)) < len(falls))
     model.predict(np.array(falls[:2]))  # Compiles what is left to compile, before anything is timed.
 
     def detect(series: Series | None, _: Recording) -> list[Call] | None:

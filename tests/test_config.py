@@ -48,11 +48,13 @@ def test_the_shipped_configuration_loads_and_sends_nowhere(repository):
         COMPLETE.replace("\n", "\r\n").encode("utf-16"),
         codecs.BOM_UTF16_BE + COMPLETE.encode("utf-16-be"),
         COMPLETE.encode("utf-32"),
+        COMPLETE.encode("utf-16-le"),
+        COMPLETE.encode("cp1252"),
         COMPLETE.replace("\n", "\r").encode(),
         COMPLETE.replace("É", "E\u0301").encode(),
         COMPLETE.replace(" ", "\N{NO-BREAK SPACE}").encode(),
     ],
-    ids=["bom", "utf-16", "utf-16-be", "utf-32", "cr", "decomposed", "no-break-spaces"],
+    ids=["bom", "utf-16", "utf-16-be", "utf-32", "unmarked", "ansi", "cr", "decomposed", "no-break-spaces"],
 )
 def test_the_way_an_editor_saves_the_file_changes_nothing(load, saved):
     assert load(saved) == load(COMPLETE)
@@ -83,8 +85,7 @@ def test_a_room_number_needs_no_quotes(load):
         ('time_zone = "Europe/Londn"', "the nearest is Europe/London"),
         ('data_dir = "C:\\temp"', "single quotes"),
         ('data_dir = "C:\\data"', "line 1"),
-        (COMPLETE.encode("cp1252"), "line 4 is not UTF-8"),
-        ("[room]".encode("utf-16-le"), "no byte-order mark"),
+        (COMPLETE.replace("Étage", "Этаж").encode("cp1251"), "line 4 is not UTF-8"),
     ],
 )
 def test_a_bad_setting_gets_one_line_naming_the_file_and_the_fix(load, content, expected):

@@ -153,11 +153,11 @@ def test_harmless_oddities_give_the_same_skeletons(path, changes):
 
 def test_files_that_are_no_recordings_are_named_as_such(path):
     assert "no such file" in refusal(path)
-    assert "is a folder" in refusal(path.parent)
+    assert "it holds nothing" in refusal(path.parent)
     path.touch()
     assert "is empty" in refusal(path)
     path.write_text("t,x,y,z\n")
-    assert "not a .npz file" in refusal(path)
+    assert "header but no readings" in refusal(path)
 
 
 @pytest.mark.parametrize("saver", [np.savez, np.savez_compressed])

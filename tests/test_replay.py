@@ -2,18 +2,18 @@ import json
 import math
 import os
 import re
-import shutil
 import subprocess
 import sys
 from dataclasses import replace
 
 import numpy as np
 import pytest
+from support import needs
 
 from riskmon.monitor import Monitor
-from riskmon.plot import figure
 from riskmon.recordings import Recording, write_recording
 from riskmon.replay import replay
+from riskmon.replay.plot import figure
 from riskmon.sensors import simulator as sim
 
 FALL = sim.SensorModel().record(sim.perform([sim.Wait(2), sim.Fall(), sim.Wait(0.4)]))
@@ -96,13 +96,12 @@ def test_the_chart_follows_two_people_apart_and_marks_the_fall():
     assert [label.text for label in chart.layout.annotations] == ["<b>fall</b>"]
 
 
-@pytest.mark.skipif(not shutil.which("chromium"), reason="needs Chromium")
 def test_the_page_draws_itself_offline_with_no_upload_button(riskmon, tmp_path):
     (tmp_path / "walk.npz").rename(tmp_path / "Zoë &amp; co.npz")
     assert riskmon("replay", "fall.npz", "Zoë &amp; co.npz", "--plot", "page.html").returncode == 0
     options = ["--headless", "--no-sandbox", "--host-resolver-rules=MAP * ~NOTFOUND", "--dump-dom"]
     command = [
-        "chromium",
+        needs("chromium"),
         *options,
         f"--user-data-dir={tmp_path / 'profile'}",
         (tmp_path / "page.html").as_uri(),

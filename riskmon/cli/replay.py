@@ -34,7 +34,7 @@ def replay(
     """
     from riskmon.recordings import read_recording
     from riskmon.replay import replay
-    from riskmon.timeline import timeline
+    from riskmon.replay.timeline import timeline
 
     if plot:
         check_target(plot, ".html", ".htm")
@@ -60,7 +60,7 @@ def replay(
         if plot:
             drawn.append((printable(file), result))
     if plot and drawn:
-        from riskmon.plot import page
+        from riskmon.replay.plot import page
 
         write_page(plot, page(drawn))
     if failed:

@@ -65,7 +65,7 @@ class Records:
                 if any(map(str.strip, row.cells[self.width :])):
                     fix = f"Put quotation marks around any cell that holds {self.table.separator!r}."
                     raise self.table.error(row.line, "has more cells than there are headings", fix)
-                filled = {field: cell for field, column in self.columns.items() if (cell := row.cell(column.place))}
+                filled = {field: cell for field, column in self.columns.items() if (cell := _unwrapped(row, column))}
                 made.append(make(filled, f"{self.table.where}, line {row.line}"))
             except InputError as error:
                 errors[row.line] = error
@@ -75,3 +75,7 @@ class Records:
             also = f" Check line{'s' * (len(lines) > 1)} {listed(named)} too." * bool(lines)
             raise InputError(first.where, first.cause, first.fix + also)
         return made
+
+
+def _unwrapped(row: Row, column: Column) -> str:
+    return " ".join(row.cell(column.place).split())

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from riskmon.errors import InputError
 from riskmon.reading.encodings import decode
 from riskmon.reading.files import MOST_TABLE_BYTES, File
-from riskmon.reading.tables import Column, Table, count_numbers
+from riskmon.reading.tables import Column, Row, Table, as_number, count_numbers
 from riskmon.recordings.foreign import accelerometer, skeleton, urfd
 from riskmon.recordings.foreign.accelerometer import Readings, axes_among
 from riskmon.recordings.foreign.hints import Hints
@@ -46,9 +46,14 @@ def _under(table: Table, is_header: Callable[[list[Column]], bool]) -> tuple[lis
     if (found := table.under(is_header)) is None:
         return None
     columns, rows = found
-    if (first := next((row for row in rows.head() if count_numbers(row)), None)) is None:
+    if (first := next((row for row in rows.head() if _has_readings(row)), None)) is None:
         raise InputError(table.where, "has a header but no readings", "Export it again.")
     return columns, rows.starting_at(first.line)
+
+
+def _has_readings(row: Row) -> bool:
+    words = sum(as_number(cell) is None for cell in row.cells)
+    return count_numbers(row) >= (3 if words >= 3 else 1)
 
 
 def _readings(table: Table, hints: Hints, also: tuple[str, ...] = ()) -> Readings | None:

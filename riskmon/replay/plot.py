@@ -11,9 +11,9 @@ from plotly.subplots import make_subplots
 
 from riskmon.events import EventKind, Process
 from riskmon.plotting import BLUE, GREEN, PURPLE, VERMILION, chart_html, page_html
-from riskmon.replay import Replay
+from riskmon.replay.run import Replay
+from riskmon.replay.timeline import timeline
 from riskmon.samples import Floats
-from riskmon.timeline import timeline
 
 _LINES = (
     ("head_m", "Head", 1, BLUE),

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from riskmon.events import Event
 from riskmon.gait.summary import GaitSummary
-from riskmon.replay import Replay
+from riskmon.replay.run import Replay
 
 INDENT = " " * 12
 
