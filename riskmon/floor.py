@@ -51,9 +51,9 @@ class Floor:
 
     def level(self, points: Floats) -> Floats:
         """Points in the room's axes: x and z along the floor, y the height above it."""
-        left = unit(np.array([self.normal[1], -self.normal[0], 0.0]))
-        axes = np.stack([left, self.normal, np.cross(left, self.normal)], axis=1)
-        levelled: Floats = points @ axes + np.array([0.0, self.sensor_height_m, 0.0])
+        left, ahead = _along(self.normal)
+        levelled: Floats = points @ np.array([left, self.normal, ahead]).T
+        levelled[..., 1] += self.sensor_height_m
         return levelled
 
 
@@ -164,8 +164,7 @@ def _stance(joints: Floats, floor: Floor | None) -> _Stance | None:
 def _fit(soles: Floats, axes: Floats) -> Floor:
     """Least squares over the soles, pulled towards the body axis, with outliers weighted down."""
     prior = unit(np.sort(axes, axis=0)[len(axes) // 2])
-    across = unit(np.array([prior[1], -prior[0], 0.0]))
-    along = np.array([-across[1] * prior[2], across[0] * prior[2], across[1] * prior[0] - across[0] * prior[1]])
+    across, along = _along(prior)
     centre = soles.mean(axis=0)
     design = np.ones((len(soles), 3))
     design[:, 0], design[:, 1] = (soles - centre) @ across, (soles - centre) @ along
@@ -177,6 +176,13 @@ def _fit(soles: Floats, axes: Floats) -> Floor:
         solution = np.linalg.solve(weighted @ design + stiffness, weighted @ rise)
         weights = 1 / (1 + ((rise - design @ solution) / (2 * FOOT_ERROR_M)) ** 2)
     return Floor.through(centre + solution[2] * prior, prior - solution[0] * across - solution[1] * along)
+
+
+def _along(up: Floats) -> tuple[Floats, Floats]:
+    """Left and ahead, at right angles to `up`. Written out, since numpy's cross product is slow for one vector."""
+    x, y, z = up.tolist()
+    flat = math.hypot(x, y) or 1.0
+    return np.array([y / flat, -x / flat, 0.0]), np.array([-x * z / flat, -y * z / flat, flat])
 
 
 def _alike(one: Floor, other: Floor) -> bool:
