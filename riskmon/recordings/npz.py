@@ -36,7 +36,10 @@ def write_recording(path: Path | str, recording: Recording) -> None:
 def _array(archive: zipfile.ZipFile, key: str, where: object) -> Array:
     try:
         with archive.open(f"{key}.npy") as file:
-            return np.lib.format.read_array(file, allow_pickle=False)
+            array = np.lib.format.read_array(file, allow_pickle=False)
+            if file.read(1):  # The checksum is compared only at an entry's end.
+                raise zipfile.BadZipFile
+            return array
     except ValueError as error:
         if "allow_pickle" in str(error):
             raise InputError(where, "holds pickled objects", "Save arrays of plain numbers.") from None
@@ -45,6 +48,7 @@ def _array(archive: zipfile.ZipFile, key: str, where: object) -> Array:
 
 def _check_whole(archive: zipfile.ZipFile) -> None:
     """A zip's index has no checksum: one bad bit can rename an array, or swallow the entries after it."""
-    swallowed = any(_INDEX_ENTRY in entry.extra + entry.comment for entry in archive.infolist())
-    if swallowed or archive.testzip() is not None:
-        raise zipfile.BadZipFile
+    for entry in archive.infolist():
+        archive.open(entry).close()  # Compares its name with the one in its own header.
+        if _INDEX_ENTRY in entry.extra + entry.comment:
+            raise zipfile.BadZipFile
