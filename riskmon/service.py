@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager, ExitStack, closing
 from datetime import UTC, datetime, timedelta
 
-from riskmon import heartbeat
+from riskmon import heap, heartbeat
 from riskmon.alerts import Desk
 from riskmon.config import Config
 from riskmon.errors import InputError
@@ -21,6 +21,7 @@ class Service(ExitStack):
 
     def __init__(self, config: Config) -> None:
         super().__init__()
+        heap.share_between_threads()
         self.config = config
         self.store = self.enter_context(closing(Store(config.database)))
         self.desk, self.schedule = Desk(self.store, config), Schedule()
