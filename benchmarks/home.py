@@ -3,7 +3,9 @@
 python benchmarks/home.py burst ROOMS    from a room's decision to the board's event stream, and the station's load
 python benchmarks/home.py silence        how soon a dead room and a dead broker are raised
 
-Fifty rooms have a real database, desk and link. The rest only connect, report every 10 s and send a walk a minute.
+Fifty rooms fall at once. Five of them have a real database, desk and link. The others only publish what such a room
+would: fifty rooms' work, done in turn on this machine, would spread the burst out and be timed instead of the station.
+The rest only connect, report every 10 s and send a walk a minute.
 """
 
 import json
@@ -36,7 +38,7 @@ from riskmon.link.connection import Connection
 from riskmon.messages import Measured, Outcome, Status, new_id
 from riskmon.sensors import simulator as sim
 
-FALLERS, BURSTS = 50, 6
+FALLERS, WHOLE_ROOMS, BURSTS = 50, 5, 6
 PER_PROCESS = 250  # paho waits with select(), which takes no descriptor above 1023.
 
 
@@ -52,11 +54,14 @@ def bystanders(folder, rooms):
         while True:
             for room, link in links.items():
                 time.sleep(10 / len(rooms))
-                now = datetime.now(UTC)
-                link.publish(topics.up(room, "status"), wire.Report.of(status=status(room), clock=now))
+                report(link, room)
                 if random.random() < 1 / 6:
-                    parcel = {new_id(): Measured(resident_id=f"r{room}", at=now, what=walk())}
+                    parcel = {new_id(): Measured(resident_id=f"r{room}", at=datetime.now(UTC), what=walk())}
                     link.publish(topics.up(room, "records"), wire.Parcel.of(items=parcel))
+
+
+def report(link, room):
+    link.publish(topics.up(room, "status"), wire.Report.of(status=status(room), clock=datetime.now(UTC)))
 
 
 def status(room):
@@ -82,15 +87,19 @@ def burst(folder, count):
         for first in range(FALLERS, len(rooms), PER_PROCESS):
             others = folder, rooms[first : first + PER_PROCESS]
             multiprocessing.get_context("spawn").Process(target=bystanders, args=others, daemon=True).start()
-        fallers, shown_s, taken_s = {room: home.room(room) for room in rooms[:FALLERS]}, {}, []
+        whole = {room: home.room(room) for room in rooms[:WHOLE_ROOMS]}
+        links = {room: home.client(topics.login(room), topics.down(room)) for room in rooms[WHOLE_ROOMS:FALLERS]}
+        shown_s, taken_s = {}, []
         home.start("station")
         station = psutil.Process(home.processes["station"].pid)
         for seen_s in (shown_s, {}, {}):
             threading.Thread(target=watch_board, args=(home, seen_s), daemon=True).start()
 
         def rest(seconds):
-            for room, service in fallers.items():
+            for room, service in whole.items():
                 service.uplink.report(status(room))
+            for room, link in links.items():
+                report(link, room)
             time.sleep(seconds)
 
         while sum(one.watching for one in home.store.rooms.statuses(datetime.now(UTC)).values()) < len(rooms):
@@ -99,9 +108,11 @@ def burst(folder, count):
         rest(20)
         calm, most_mb = station.cpu_percent(), 0
         for _ in range(BURSTS):
-            raised = {room: incident(fall, f"r{room}", room=room) for room in fallers}
-            for room, service in fallers.items():
+            raised = {room: incident(fall, f"r{room}", room=room) for room in rooms[:FALLERS]}
+            for room, service in whole.items():
                 threading.Thread(target=service.desk.post, args=(raised[room],)).start()
+            for room, link in links.items():
+                link.publish(topics.up(room, "alerts"), wire.Parcel.of(items={raised[room].id: raised[room]}))
             for one in raised.values():
                 taken_s.append(until(lambda one=one: shown_s.get(one.id)) - one.raised_at.timestamp())
             rest(3)

@@ -11,10 +11,11 @@ import subprocess
 import sys
 import threading
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from functools import cache
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from itertools import count
 
 import httpx
 import pytest
@@ -32,9 +33,15 @@ def needs(program):
     pytest.skip(f"needs {program} on the PATH; on Debian, `apt install` the package that .ci/run names for it")
 
 
+_PORTS = count(os.getpid() * 397)
+
+
 def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return probe.getsockname()[1]
+    """Below those that the system hands to outgoing connections, one of which could take it before it is used."""
+    while True:
+        port = 12_000 + next(_PORTS) % 20_000
+        with suppress(OSError), socket.create_server(("127.0.0.1", port)):
+            return port
 
 
 def is_listening(port):
