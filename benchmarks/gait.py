@@ -38,8 +38,7 @@ if __name__ == "__main__":
             rated[label].append((monitor.risk_level is RiskLevel.LOW, usual.risk_score, frail is not None))
     normal, impaired = np.array(rated["normal"]), np.array(rated["impaired"])
     for label, sets in (("Normal", normal), ("Impaired", impaired)):
-        print(
-            f"{label}: of {len(sets)} sets, {sets[:, 0].sum():.0f} rated low; {sets[:, 2].sum():.0f} measured at 0.22 m/s"
-        )
+        low, _, measured = sets.sum(axis=0)
+        print(f"{label}: of {len(sets)} sets, {low:.0f} rated low; {measured:.0f} still measured at 0.22 m/s")
     area = mannwhitneyu(impaired[:, 1], normal[:, 1]).statistic / len(impaired) / len(normal)
     print(f"Area under the ROC curve of the risk score, at 0.7 m/s: {area:.3f}")
