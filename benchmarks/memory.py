@@ -31,7 +31,7 @@ def simulate(pipe, hours):
     calm = sim.perform([*walks, sim.Sit(), sim.Wait(60), sim.GetUp(), sim.PickUp()], at=(-1, 2.5))
     eventful = sim.perform([*walks, sim.Fall("left"), sim.Wait(35), sim.GetUp()], at=(-1, 2.5))
     clips = [
-        (motion.duration_s, replace(sim.SensorModel().record(motion), **sim.WearableModel().record(motion).arrays()))
+        (motion.duration_s, sim.SensorModel().record(motion) | sim.WearableModel().record(motion))
         for motion in (calm, eventful)
     ]
     t = 0.0
@@ -41,7 +41,7 @@ def simulate(pipe, hours):
         t += eventful.duration_s
         while t < hour * 3600:
             duration_s, clip = clips[t % 3600 > 3600 - calm.duration_s]
-            samples = list(replace(clip, skeleton_t=clip.skeleton_t + t, accel_t=clip.accel_t + t).samples())
+            samples = list(clip.shifted(t).samples())
             for first in range(0, len(samples), 100):
                 pipe.send(samples[first : first + 100])
             t += duration_s

@@ -65,10 +65,8 @@ def read_list(data: bytes, where: object, reading: Reading) -> ResidentList:
     text = decode(data, where, reading.encoding, fix=reading.for_encoding)
     records = Records.of(Table.of(text, where), HEADINGS, _REQUIRED)
     # Some programs write every number of a column as 12.0. Among others, 1.0 may be a room's real name.
-    padded = {
-        field
-        for field in ("id", "room", "falls_last_year", "morse_score")
-        if field not in _REQUIRED or all(_WHOLE.fullmatch(cell) for cell in records.cells(field) if cell[:1].isdigit())
+    padded = {"falls_last_year", "morse_score"} | {
+        field for field in ("id", "room") if all(_WHOLE.fullmatch(c) for c in records.cells(field) if c[:1].isdigit())
     }
     reading = replace(reading, dates=reading.dates or order_shown(records.cells("born")))
     make = partial(_resident, reading=reading, padded=padded, taken={})

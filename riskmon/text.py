@@ -34,5 +34,7 @@ def counted(count: int, thing: str) -> str:
     return f"{count or 'no'} {thing}{'s' * (count != 1)}"
 
 
-def listed(items: Sequence[str]) -> str:
+def listed(items: Sequence[str], most: int | None = None) -> str:
+    if most is not None and len(items) > most:
+        items = [*items[:most], "more"]
     return " and ".join(filter(None, (", ".join(items[:-1]), *items[-1:])))

@@ -97,12 +97,11 @@ class Tracker:
 
 def _known_joints(body: Body) -> Floats | None:
     """A copy of the joints with every unusable one as NaN, or None if there is no trunk to follow."""
-    reach = np.abs(body.joints)
-    if reach.max() < 100 and (body.tracking is None or body.tracking.all()):  # False for NaN too.
-        return body.joints.copy()
-    known = reach.max(axis=1) < 100
+    known = np.abs(body.joints).max(axis=1) < 100  # False for NaN too.
     if body.tracking is not None:
         known &= body.tracking > 0
+    if known.all():
+        return body.joints.copy()
     return np.where(known[:, None], body.joints, np.nan) if known[_TRUNK].any() else None
 
 

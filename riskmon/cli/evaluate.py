@@ -9,7 +9,7 @@ import typer
 
 from riskmon.choices import RiskLevel
 from riskmon.cli.options import RoomConfigFile, VerifiersFile, monitors
-from riskmon.cli.terminal import complain, printable, progress, write_page
+from riskmon.cli.terminal import complain, printable, tracked, write_page
 from riskmon.errors import InputError
 from riskmon.files import check_target
 from riskmon.text import counted
@@ -41,15 +41,13 @@ def evaluate(
 
     trials: dict[str, list[Trial]] = {name: [] for name in detectors}
     unread = []
-    with progress(counted(len(clips), "clip")) as show:
-        for done, result in enumerate(try_all(clips, detectors), start=1):
-            show(done / len(clips))
-            if isinstance(result, InputError):
-                complain(result)
-                unread.append(printable(result))
-            else:
-                for name, trial in result.items():
-                    trials[name].append(trial)
+    for result in tracked(try_all(clips, detectors), len(clips), counted(len(clips), "clip")):
+        if isinstance(result, InputError):
+            complain(result)
+            unread.append(printable(result))
+        else:
+            for name, trial in result.items():
+                trials[name].append(trial)
     if len(unread) == len(clips):
         raise InputError(folder, "holds no clip that could be read", "Correct what is named above.")
 

@@ -1,12 +1,15 @@
 """What commands show besides their results."""
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TypeVar
 
 from riskmon.errors import InputError
 from riskmon.files import writing
+
+T = TypeVar("T")
 
 
 def printable(text: object) -> str:
@@ -30,6 +33,13 @@ def progress(label: str) -> Iterator[Callable[[float], None]]:
     with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
         task = bar.add_task(label, total=1)
         yield lambda share: bar.update(task, completed=share)
+
+
+def tracked(items: Iterable[T], count: int, label: str) -> Iterator[T]:
+    with progress(label) as show:
+        for done, item in enumerate(items, start=1):
+            show(done / count)
+            yield item
 
 
 def write_page(path: Path, html: str) -> None:

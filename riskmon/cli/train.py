@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from riskmon.cli.terminal import tracked
 from riskmon.errors import InputError
 
 
@@ -25,16 +26,12 @@ def train(
     if not out.parent.is_dir() or out.is_dir():
         raise InputError(out, "is not a file in a folder that exists", "Choose another --out.")
 
-    from rich.console import Console
-    from rich.progress import track
-
     from riskmon import training
     from riskmon.fitted import write_verifiers
     from riskmon.labelled import read_index
 
-    clips, console = read_index(folder), Console(stderr=True)
-    found = training.examples_by_clip(clips)
-    examples = training.gather(track(found, "Reading", len(clips), console=console, transient=True))
+    clips = read_index(folder)
+    examples = training.gather(tracked(training.examples_by_clip(clips), len(clips), "Reading"))
     verifiers = training.fit_all(examples)
     if not verifiers:
         cause = "does not show both falls and everyday movements that could be taken for falls"

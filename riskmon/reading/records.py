@@ -71,8 +71,7 @@ class Records:
                 errors[row.line] = error
         if errors:
             first, lines = next(iter(errors.values())), [str(line) for line in errors][1:]
-            named = lines[:_LINES_NAMED] + ["more"] * (len(lines) > _LINES_NAMED)
-            also = f" Check line{'s' * (len(lines) > 1)} {listed(named)} too." * bool(lines)
+            also = f" Check line{'s' * (len(lines) > 1)} {listed(lines, _LINES_NAMED)} too." * bool(lines)
             raise InputError(first.where, first.cause, first.fix + also)
         return made
 

@@ -35,9 +35,12 @@ def checked(recording: Recording, where: object) -> Recording:
     return recording
 
 
-def judged(joints: Array) -> Array:
+def rows_seen(joints: Array) -> Array:
+    return np.flatnonzero((np.isfinite(joints) & (joints != 0)).any(axis=(1, 2)))
+
+
+def judged(joints: Array, seen: Array) -> Array:
     """Whole enough skeletons from throughout a recording, to tell its units and axes by."""
-    seen = np.flatnonzero((np.isfinite(joints) & (joints != 0)).any(axis=(1, 2)))
     bodies = known_joints(joints[_spread(seen, _ROWS_JUDGED)])
     whole: Array = bodies[np.isfinite(bodies[..., 0]).sum(axis=1) >= 5]
     return whole
@@ -64,14 +67,14 @@ def _skeleton(recording: Recording) -> _Problems:
         yield "body_id is not exact whole numbers", "Save it as 64-bit integers."
     yield from _clock("skeleton_t", t)
 
-    seen = np.flatnonzero((np.isfinite(joints) & (joints != 0)).any(axis=(1, 2)))
+    seen = rows_seen(joints)
     if not seen.size:
         return
     if tracking is not None and not tracking[seen].any():
         yield "tracking marks every joint as not tracked", "Set it to 2 for tracked joints, or leave it out."
     if ids is not None and np.mean(ids[seen] == 0) > 0.1:
         yield "body_id is 0, which means nobody, on rows that hold a skeleton", "Number people from 1."
-    yield from _bodies(judged(joints))
+    yield from _bodies(judged(joints, seen))
     yield from _turns(t[seen].astype(float), np.ones(len(seen)) if ids is None else ids[seen])
 
 

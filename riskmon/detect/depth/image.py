@@ -42,8 +42,7 @@ class Lens:
         return np.asarray(cv2.medianBlur(filled, 3), np.float32)
 
     def points(self, image: Image, mask: Mask) -> Floats:
-        pixels = np.flatnonzero(mask)  # Several times quicker than masking an array of three dimensions.
-        return self.rays.reshape(-1, 3).take(pixels, axis=0) * image.take(pixels)[:, None]
+        return self.rays[mask] * image[mask][:, None]
 
 
 def grown(mask: Mask, pixels: int = 1) -> Mask:

@@ -40,18 +40,18 @@ def measure_shape(image: Image, mask: Mask, lens: Lens, floor: Floor, standing_m
     points = floor.level(lens.points(image, mask))
     # Pixels on an outline blend the person with what is behind them, and fly off along the line of sight.
     depth_m = image[mask]
-    points = points.compress(np.abs(depth_m - np.sort(depth_m)[len(depth_m) // 2]) < 1.0, axis=0)
+    points = points[np.abs(depth_m - np.sort(depth_m)[len(depth_m) // 2]) < 1.0]
     height = np.sort(points[:, 1])
     top_m = float(height[int(0.98 * (len(height) - 1))])
-    centre = np.ones(len(points)) @ points / len(points)
-    covariance = points.T @ points / len(points) - np.outer(centre, centre)
+    centre = points.mean(axis=0)
+    covariance = (points - centre).T @ (points - centre) / len(points)
     long_axis = np.linalg.eigh(covariance)[1][:, -1]
     rows, columns = np.flatnonzero(mask.any(axis=1)), np.flatnonzero(mask.any(axis=0))
     return Shape(
         height_width=float((rows[-1] - rows[0] + 1) / (columns[-1] - columns[0] + 1)),
         height_share=top_m / (standing_m if standing_m > 1.3 else TYPICAL_HEIGHT_M),
         centroid_m=float(centre[1]),
-        spread_m=math.sqrt(max(covariance[0, 0], covariance[2, 2], 0)),
+        spread_m=math.sqrt(max(covariance[0, 0], covariance[2, 2])),
         p40=float(np.searchsorted(height, 0.4) / len(height)),
         top_m=top_m,
         tilt_deg=math.degrees(math.acos(min(abs(long_axis[1]), 1))),

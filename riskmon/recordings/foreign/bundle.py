@@ -49,5 +49,5 @@ def _urfd(images: list[File], tables: list[File], beside: Sequence[File], hints:
 
 
 def _no_single_recording(files: Sequence[File], where: object) -> InputError:
-    names = [file.name[:40] for file in files[:_SHOWN]] + ["more"] * (len(files) > _SHOWN)
-    return InputError(where, f"is not one recording: it holds {listed(names) or 'nothing'}", "Name one file or clip.")
+    names = listed([file.name[:40] for file in files], _SHOWN)
+    return InputError(where, f"is not one recording: it holds {names or 'nothing'}", "Name one file or clip.")

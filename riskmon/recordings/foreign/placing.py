@@ -4,7 +4,7 @@ import numpy as np
 
 from riskmon.errors import InputError
 from riskmon.recordings.recording import known_joints
-from riskmon.recordings.sense import AXES, body_size, is_upside_down, judged
+from riskmon.recordings.sense import AXES, body_size, is_upside_down, judged, rows_seen
 from riskmon.samples import Floats, Joint
 
 _METRES = (1.0, 0.01, 0.001)
@@ -35,7 +35,7 @@ def placed(joints: Floats, where: object) -> Floats:
         if not known[middle]:
             joints[:, middle] = (joints[:, one] + joints[:, other]) / 2
 
-    if not len(bodies := judged(joints)):
+    if not len(bodies := judged(joints, rows_seen(joints))):
         return joints
     size = body_size(bodies)
     unit_m = next((unit for unit in _METRES if _PERSON_M[0] <= size * unit <= _PERSON_M[1]), 1.0)
