@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from enum import IntEnum, StrEnum
+from functools import cached_property
 
 from riskmon.choices import RiskLevel
 
@@ -31,15 +32,15 @@ class State(StrEnum):
     ON_FLOOR = "on_floor"
     UNKNOWN = "unknown"
 
-    @property
+    @cached_property
     def is_upright(self) -> bool:
         return self in (State.STANDING, State.WALKING)
 
-    @property
+    @cached_property
     def is_resting(self) -> bool:
         return self in (State.LYING, State.SEATED, State.ON_FLOOR)
 
-    @property
+    @cached_property
     def is_in_room(self) -> bool:
         return self not in (State.AWAY, State.UNKNOWN)
 

@@ -82,7 +82,8 @@ class Monitor:
         standing = self._profile.level or self._gait.level or RiskLevel.MODERATE
         if self._profile.pinned or self._gait.unsteady is None:
             return standing
-        return max(standing, self._gait.unsteady.level(self._scene.now), key=lambda level: level.rank)
+        momentary = self._gait.unsteady.level(self._scene.now)
+        return momentary if momentary.rank > standing.rank else standing
 
     @property
     def gait(self) -> GaitSummary | None:
@@ -144,7 +145,11 @@ class Monitor:
 
     def feed(self, samples: Iterable[Sample]) -> list[Finding]:
         """Take samples in time order. How they are cut into calls makes no difference."""
-        return [finding for sample in samples for finding in self._step(sample)]
+        findings = []
+        for sample in samples:
+            for due in self._scene.admit(sample, may_rest=not self._is_waiting):
+                findings += self._step(due)
+        return findings
 
     def people(self) -> list[Person]:
         """Everyone with a skeleton; or, when nobody has one, the shapes that depth takes for people."""
@@ -175,13 +180,11 @@ class Monitor:
         self._scene.restore(memory)
 
     def _step(self, sample: Sample) -> list[Finding]:
-        if self._scene.passes_over(sample, may_rest=not self._is_waiting):
-            return []
         self._scene.resident_m = self._gait.resident_m
-        notices = self._scene.update(sample)
+        notices = self._scene.study(sample)
         context = self._context()  # The risk level is that of the walking before this sample.
         observations = self._gait.observe()
-        decisions = [self._with_story(decision) for decision in self._detector.detect(context)]
+        decisions = list(map(self._with_story, self._detector.detect(context)))
         rise = self._activity.observe(self._down()) if self._activity.is_due else None
         if rise and Watch.GETTING_UP in self._watch:
             decisions.append(Event(EventKind.GETTING_UP, rise[0], self._scene.now, context.level, rise[1]))
@@ -194,7 +197,7 @@ class Monitor:
         return replace(decision, story=self._activity.story(decision.at_s, self._down()))
 
     def _down(self) -> Down:
-        people = list(self._detector.people)
+        people = self._detector.people
         return Down(
             seen={person.subject.track.number for person in people if person.is_on_floor},
             alerted={

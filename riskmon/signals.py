@@ -55,7 +55,7 @@ def angle_deg(one: Floats, other: Floats) -> float:
 
 
 def unit(vector: Floats) -> Floats:
-    return vector / (math.hypot(*vector) or 1.0)
+    return vector / (math.hypot(*vector.tolist()) or 1.0)
 
 
 def median_of_known(values: Floats) -> float:

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Container
+from operator import itemgetter
 from typing import TYPE_CHECKING, NamedTuple
 
 from riskmon.events import State
 from riskmon.samples import Joint
-from riskmon.scene.body import BODY_OVER_TOP, INFERRED_TRUST, Pose
+from riskmon.scene.body import BODY_OVER_TOP, INFERRED_TRUST, Pose, from_vertical_deg
 from riskmon.scene.floor import Floor
 from riskmon.scene.identity import SAME_BODY
 from riskmon.scene.plan import Place, ZoneKind
@@ -30,7 +31,8 @@ SHORTEST_M, TALLEST_M = 1.55, 1.8  # Taken for the standing height of a shape, u
 HIGHEST_BED_M = 1.3
 FEET_DOWN_SHARE = 0.08  # Of a shape, within 40 cm of the floor.
 
-_LIMBS = (Joint.HEAD, Joint.WRIST_LEFT, Joint.WRIST_RIGHT, *KNEES)
+_THIGHS = (Joint.HIP_LEFT, Joint.KNEE_LEFT), (Joint.HIP_RIGHT, Joint.KNEE_RIGHT)
+_limbs_of = itemgetter(Joint.HEAD, Joint.WRIST_LEFT, Joint.WRIST_RIGHT, *KNEES)
 
 
 class Sighting(NamedTuple):
@@ -63,12 +65,7 @@ def look(scene: Scene, floor: Floor, on_floor: Container[int]) -> list[Sighting]
 
 
 def _of_skeleton(track: Track, pose: Pose, scene: Scene, floor: Floor) -> Sighting:
-    def height_m(joints: tuple[Joint, Joint]) -> float:
-        """Of the lower one. Under a blanket a tracker guesses at legs, and often hangs them down to the floor."""
-        seen = (track.points[joint] for joint in joints if track.joints_trust[joint] > INFERRED_TRUST)
-        return min((floor.level_point(point)[1] for point in seen), default=math.nan)
-
-    feet_m, size = height_m(ANKLES), 1.0 if math.isnan(track.bones.size) else track.bones.size
+    feet_m, size = _feet_m(track, floor), 1.0 if math.isnan(track.bones.size) else track.bones.size
     is_distorted = track.is_leaving or pose.trust == 0 or pose.t - track.crumpled_s < 0.5
     unlike = abs(track.bones.body_m / scene.resident_m - 1) if scene.resident_m and track.bones.has_stood else 0
     return Sighting(
@@ -79,10 +76,10 @@ def _of_skeleton(track: Track, pose: Pose, scene: Scene, floor: Floor) -> Sighti
         head_m=pose.head_m,
         hip_m=pose.hip_m,
         feet_m=feet_m,
-        is_at_edge=bool(scene.view.cuts(track)) or _is_at_door(scene, pose.place),
+        is_at_edge=bool(scene.view.cuts(track)) or scene.room.is_at_door(pose.place),
         is_on_bed=_is_on_bed(scene, pose.place),
         is_resident=True if track is scene.wearers.wearer else False if unlike > 2 * SAME_BODY else None,
-        limbs=tuple(track.points[joint] for joint in _LIMBS),
+        limbs=_limbs_of(track.points),
     )
 
 
@@ -101,13 +98,19 @@ def _posture(pose: Pose, thigh_deg: float, feet_m: float, size: float) -> State:
     return State.SEATED
 
 
+def _feet_m(track: Track, floor: Floor) -> float:
+    """Of the lower one. Under a blanket a tracker guesses at legs, and often hangs them down to the floor."""
+    seen = [floor.level_point(track.points[joint])[1] for joint in ANKLES if track.joints_trust[joint] > INFERRED_TRUST]
+    return min(seen) if seen else math.nan
+
+
 def _thigh_deg(track: Track, floor: Floor) -> float:
     """The mean of those that are seen, since in a stride one of them swings well forward."""
     angles = []
-    for hip, knee in zip((Joint.HIP_LEFT, Joint.HIP_RIGHT), KNEES, strict=True):
+    for hip, knee in _THIGHS:
         if track.joints_trust[knee] > 0 and not math.isnan(track.points[hip][0]):
             top, end = floor.level_point(track.points[hip]), floor.level_point(track.points[knee])
-            angles.append(math.degrees(math.atan2(math.dist(top[::2], end[::2]), top[1] - end[1])))
+            angles.append(from_vertical_deg(top, end))
     return sum(angles) / len(angles) if angles else math.nan
 
 
@@ -123,7 +126,7 @@ def _of_shape(track: "DepthTrack", scene: Scene) -> Sighting:
         posture=None if is_cut_off(track.mask, shape) else _shape_posture(shape, standing_m),
         head_m=shape.top_m,
         hip_m=shape.centroid_m,
-        is_at_edge=touches_a_side(track.mask) or _is_at_door(scene, shape.place),
+        is_at_edge=touches_a_side(track.mask) or scene.room.is_at_door(shape.place),
         is_on_bed=_is_on_bed(scene, shape.place),
         is_resident=track is scene.wearers.wearer or None,
         is_shape=True,
@@ -136,10 +139,6 @@ def _shape_posture(shape: "Shape", standing_m: float) -> State:
     has_feet_down = shape.p40 > FEET_DOWN_SHARE
     is_flat = shape.top_m - shape.centroid_m < FLAT_SHAPE_M and not has_feet_down and shape.top_m < HIGHEST_BED_M
     return State.LYING if is_flat or shape.top_m < LOW_HEAD_M else State.SEATED
-
-
-def _is_at_door(scene: Scene, place: Place) -> bool:
-    return scene.room.zone_at(place, ZoneKind.DOOR, within_m=0.25) is not None
 
 
 def _is_on_bed(scene: Scene, place: Place) -> bool:

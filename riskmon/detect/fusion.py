@@ -4,8 +4,9 @@ A sensor that knows nothing never vetoes. One that plainly sees the wearer stay 
 """
 
 from collections import deque
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
+from operator import attrgetter
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from riskmon.choices import DepthMethod, RiskLevel
@@ -37,6 +38,7 @@ DROPPING_S = 1.5
 LYING_M, LYING_DEG, BENT_DEG = 0.3, 45.0, (20.0, 60.0)
 HARD_G = 3.0  # Kwolek and Kepski's limit for a fall. Nobody lands so hard by sitting or bending.
 NOT_IN_VIEW = "The resident was not in view."
+_is_busy = attrgetter("is_busy")
 
 
 class Context(NamedTuple):
@@ -58,9 +60,8 @@ class Detector:
         self._raised: deque[Event] = deque(maxlen=20)
 
     @property
-    def people(self) -> Iterator[PersonDetector[Any]]:
-        yield from self._skeletons.people.values()
-        yield from self._depth.people if self._depth else ()
+    def people(self) -> list[PersonDetector[Any]]:
+        return [*self._skeletons.people.values(), *(self._depth.people if self._depth else ())]
 
     @property
     def in_view(self) -> dict[int, PersonDetector[Any]]:
@@ -75,7 +76,7 @@ class Detector:
     @property
     def is_waiting(self) -> bool:
         """Whether anyone may be down, or an impact is still to be judged."""
-        return bool(self._proposed) or self._impacts.is_waiting or any(person.is_busy for person in self.people)
+        return bool(self._proposed) or self._impacts.is_waiting or any(map(_is_busy, self.people))
 
     def detect(self, context: Context) -> list[Decision]:
         """Measure what is fresh in the scene, then make every decision that is due."""
@@ -95,7 +96,7 @@ class Detector:
         found = self._skeletons.decide(now, level, limits)
         if self._depth:
             found += self._depth.decide(now, level, limits)
-        findings = [kept for finding in found if (kept := self._deduplicate(finding))]
+        findings = list(filter(None, map(self._deduplicate, found)))
         self._proposed += self._felt(now, limits.impact_g)
         while self._proposed and not self._is_deciding(self._proposed[0].at_s):
             if (finding := self._judge_impact(self._proposed.pop(0), now)) and (kept := self._deduplicate(finding)):

@@ -13,6 +13,7 @@ from riskmon.scene.track import LOST_AFTER_S
 ON_FLOOR_M = 0.28  # Below a trunk on the lowest sofa, above a broad one lying on its side.
 ON_MAT_M = 0.45
 ALL_FOURS_M = 0.65
+HIGHEST_LIMIT_M = max(ON_FLOOR_M, ON_MAT_M, ALL_FOURS_M)
 LEEWAY_M = 0.08  # They are off the floor again only this far above the limit.
 UP_SHOULDER_M = 0.85
 UP_FOR_S = 1.0

@@ -6,7 +6,7 @@ from typing import ClassVar, Generic, Protocol, TypeAlias, TypeVar
 
 from riskmon.choices import RiskLevel
 from riskmon.detect.confirm import FULL_DROP_M, Verdict
-from riskmon.detect.on_floor import FloorTimer, floor_limit_m
+from riskmon.detect.on_floor import HIGHEST_LIMIT_M, FloorTimer, floor_limit_m
 from riskmon.detect.processes import DIRECT_PATH, Reading, Readings, Suspicion, process_2_measure, route, vanished
 from riskmon.detect.sensitivity import Sensitivity
 from riskmon.events import Crossing, Dismissal, Event, EventKind, EventUpdate, Evidence, Process
@@ -113,7 +113,9 @@ class PersonDetector(Generic[S]):
     @property
     def is_on_floor(self) -> bool:
         now = self.reading
-        return now is not None and not self.subject.is_leaving and now.trunk_m < floor_limit_m(now, self.surface)
+        if now is None or now.trunk_m >= HIGHEST_LIMIT_M or self.subject.is_leaving:
+            return False
+        return now.trunk_m < floor_limit_m(now, self.surface)
 
     def is_lost(self, now: float) -> bool:
         return now - self.subject.seen_s > LOST_AFTER_S
@@ -129,7 +131,8 @@ class PersonDetector(Generic[S]):
         return now
 
     def time_on_floor(self, now: Reading) -> None:
-        self.floor_timer.update(now, self.surface)
+        if self.floor_timer.since_s is not None or now.trunk_m < HIGHEST_LIMIT_M:
+            self.floor_timer.update(now, self.surface)
 
     def decide(self, now: float, level: RiskLevel, limits: Sensitivity) -> Decision | None:
         """End whatever has become due, whether or not the person can still be seen."""

@@ -89,7 +89,7 @@ class SkeletonDetector:
     def decide(self, now: float, level: RiskLevel, limits: Sensitivity) -> list[Decision]:
         findings = []
         for track, person in self.people.items():
-            person.is_helping = bool(track.poses) and self._is_beside_fallen(track, now)
+            person.is_helping = len(self.people) > 1 and bool(track.poses) and self._is_beside_fallen(track, now)
             if finding := person.decide(now, level, limits):
                 findings.append(finding)
             if person.floor_timer.alerted:

@@ -7,7 +7,6 @@ from riskmon.scene.plan import ZoneKind
 from riskmon.scene.room import Room, Surface
 from riskmon.scene.scene import Scene
 from riskmon.scene.track import Track
-from riskmon.scene.view import Cut
 
 SEAT_M, RESTING_S = (0.35, 0.75), 1.5
 SINKING_M, SINKING_S = 0.15, 3.0
@@ -34,9 +33,9 @@ def why_down_unseen(track: Track, scene: Scene, *, was_falling: bool) -> str | N
         return None
     top_m = max(pose.shoulder_m for pose in track.poses if last.t - pose.t <= SINKING_S)
     has_sunk = top_m - last.shoulder_m >= SINKING_M and not track.is_leaving
-    if has_sunk and Cut.NEAR not in cut and _sank_out_of_sight(track, last, scene):
+    if has_sunk and not cut.near and _sank_out_of_sight(track, last, scene):
         return BEHIND_FURNITURE
-    if track.is_toppling or (has_sunk and cut & (Cut.SIDE | Cut.FAR) and _hurtles(track, last)):
+    if track.is_toppling or (has_sunk and (cut.side or cut.far) and _hurtles(track, last)):
         return GOING_DOWN
     is_crumpled = cut and not last.is_whole and last.tilt_deg < CRUMPLED_DEG and last.shoulder_m > CRUMPLED_M
     return GOING_DOWN if was_falling and not is_crumpled else None

@@ -1,5 +1,6 @@
 """Finds straight walks in one person's continuous stream, leaving out stops, turns, gaps and distorted skeletons."""
 
+import cmath
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -9,7 +10,7 @@ import numpy as np
 
 from riskmon.samples import Floats, Joint
 from riskmon.scene.floor import Floor
-from riskmon.signals import angle_deg, unit
+from riskmon.signals import unit
 
 WAYPOINT_M = 0.15
 STALL_S = 3.5  # No waypoint for this long ends a bout. At 0.06 m/s one comes every 2.5 s.
@@ -23,6 +24,7 @@ BEND_M = 0.3  # A path that strays this far from a straight line has turned.
 TURN_M = 0.25  # Left out on either side of a turn.
 TURN_DEG = 25.0
 SHORTEST_M = 0.9
+_PELVIS = Joint.SPINE_BASE
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -51,15 +53,16 @@ class BoutFinder:
         """The way that they are walking just now, in the room's axes. None while they start, stand or turn."""
         if len(self._waypoints) < 5 or self._times[-1] - self._times[self._waypoints[-1]] > PAUSE_S:
             return None
-        pelvis = np.array([self._skeletons[self._waypoints[back]][Joint.SPINE_BASE] for back in (-5, -3, -1)])
-        before, now = np.diff(floor.level(pelvis), axis=0) * [1, 0, 1]
-        if min(math.hypot(*before), math.hypot(*now)) < WAYPOINT_M or angle_deg(before, now) > TURN_DEG:
+        pelvis = (self._skeletons[self._waypoints[back]][_PELVIS].tolist() for back in (-5, -3, -1))
+        first, second, third = (complex(x, z) for x, _, z in map(floor.level_point, pelvis))  # Places on the floor.
+        before, now = second - first, third - second
+        if min(abs(before), abs(now)) < WAYPOINT_M or abs(math.degrees(cmath.phase(now / before))) > TURN_DEG:
             return None
-        return unit(before + now)
+        return unit(np.array([(third - first).real, 0, (third - first).imag]))
 
     def add(self, t: float, joints: Floats, trust: Sequence[float], floor: Floor, *, alone: bool) -> list[Stretch]:
         """Add a skeleton, and return the stretches of any bout that it ends."""
-        pelvis = joints[Joint.SPINE_BASE].tolist()
+        pelvis = joints[_PELVIS].tolist()
         if math.isnan(pelvis[0]):
             return []
         moved_m = math.dist(pelvis, self._anchor)
@@ -98,7 +101,7 @@ class BoutFinder:
         pieces = (
             slice(run[first], run[last] + 1)
             for run in _between_stops(t, waypoints)
-            for first, last in _straight_pieces(joints[run, Joint.SPINE_BASE][:, ::2])
+            for first, last in _straight_pieces(joints[run, _PELVIS][:, ::2])
         )
         return [Stretch(t[piece], joints[piece], trust[piece], all(alone[piece])) for piece in pieces]
 

@@ -28,6 +28,7 @@ LOOK_EVERY_S = 0.09
 UPRIGHT_HIP_M = 0.65
 ARM_IN_ARM_M = 0.9  # Someone who is being helped along does not walk as they would alone.
 TYPICAL_SWAY_DEG, TYPICAL_SPREAD_M = 8.0, 0.55  # Generous, for someone whose own are not known yet.
+_TRUNK = SIDES[[SHOULDER, HIP]].ravel().tolist()
 
 Observation: TypeAlias = Walk | Tilt | Rise | Unsteady
 
@@ -96,9 +97,9 @@ class GaitObserver:
                 self._movers[track] = _Mover()
         for track in fresh:
             mover, others = self._movers[track], [other for other in self._movers if other is not track]
-            alone = not any(_are_arm_in_arm(track, other) for other in others)
-            stretches = mover.bouts.add(track.seen_s, track.skeletons[-1], track.joints_trust, floor, alone=alone)
-            found += self._keep(track, mover, stretches)
+            alone = not (others and any(_are_arm_in_arm(track, other) for other in others))
+            if stretches := mover.bouts.add(track.seen_s, track.skeletons[-1], track.joints_trust, floor, alone=alone):
+                found += self._keep(track, mover, stretches)
             if now - mover.looked_s >= LOOK_EVERY_S:
                 mover.looked_s = now
                 if others:
@@ -148,22 +149,23 @@ class GaitObserver:
         return tilts
 
     def _look(self, mover: _Mover, track: Track, floor: Floor, *, alone: bool) -> list[Observation]:
-        now, limbs = track.seen_s, track.skeletons[-1][SIDES]
-        shoulder_m, hip_m = floor.height(limbs[:2].sum(axis=1) / 2).tolist()
+        now, joints = track.seen_s, track.skeletons[-1]
+        heights_m = [floor.level_point(track.points[joint])[1] for joint in _TRUNK]
+        shoulder_m, hip_m = sum(heights_m[:2]) / 2, sum(heights_m[2:]) / 2
         if math.isnan(shoulder_m + hip_m):
             return []
         found: list[Observation] = []
         rise = mover.rises.detect(now, hip_m, shoulder_m)
-        if rise and alone and rise.quality >= GOOD_QUALITY and self._ownership.is_resident(body_size_m(limbs)):
+        if rise and alone and rise.quality >= GOOD_QUALITY and self._ownership.is_resident(body_size_m(joints[SIDES])):
             found.append(rise)
         # People lean to lie down or to turn, and spread their arms to dress, so only an upright, straight walk counts.
         is_whole = track.pose is not None and track.pose.is_whole
         if hip_m > UPRIGHT_HIP_M and is_whole and (heading := mover.bouts.heading(floor)) is not None:
-            found += self._feel(mover, track, floor.level(limbs), heading)
+            found += self._feel(mover, track, floor.level(joints[SIDES]), heading)
         return found
 
     def _feel(self, mover: _Mover, track: Track, limbs: Floats, heading: Floats) -> list[Unsteady]:
-        across, trunk = heading[::-1] * [1, 0, -1], (limbs[SHOULDER] - limbs[HIP]).mean(axis=0)
+        across, trunk = heading[::-1] * [1, 0, -1], (limbs[SHOULDER] - limbs[HIP]).sum(axis=0)
         lean_deg = math.degrees(math.atan2(trunk @ across, trunk[1]))
         has_wrists = min(track.joints_trust[wrist] for wrist in SIDES[WRIST]) >= TRUSTED
         spread_m = abs(float((limbs[WRIST, 0] - limbs[WRIST, 1]) @ across)) if has_wrists else math.nan

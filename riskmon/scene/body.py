@@ -2,16 +2,18 @@
 
 import math
 from collections import deque
+from itertools import compress
+from operator import itemgetter, truediv
 from typing import NamedTuple
 
 import numpy as np
 
 from riskmon.samples import Joint
 from riskmon.scene.plan import Place
-from riskmon.scene.skeleton import ANKLES, BONES, HIPS, INFERRED, KNEES, Point, Skeleton
+from riskmon.scene.skeleton import ANKLES, BONES, HEAD, HIPS, INFERRED, KNEES, TRACKED, Point, Skeleton
 
 GRAVITY_MPS2 = 9.8
-JITTER_MPS = 1.5
+JITTER_M, JITTER_MPS = 0.03, 1.5
 UNDER_FLOOR_M = -0.25
 INFERRED_TRUST = 0.6
 BODY_OVER_TOP = 0.81  # Ankle to shoulder, as a share of the top of a standing shape in depth.
@@ -22,7 +24,7 @@ SOUND = 0.6
 WHOLE = 0.9
 """The trust, and the share of its own size, from which a skeleton is not distorted at all."""
 
-_CORE = (*HIPS, Joint.SHOULDER_LEFT, *KNEES)
+_core = itemgetter(*HIPS, Joint.SHOULDER_LEFT, *KNEES)
 
 
 class Pose(NamedTuple):
@@ -95,23 +97,27 @@ class Bones:
 
     def trust(self, skeleton: Skeleton) -> list[float]:
         """For each joint, from 0 to 1: whether the tracker saw it, and whether its bone has kept its length."""
-        trust = [1.0 if state > INFERRED else INFERRED_TRUST * state for state in skeleton.states]
-        for (end, _, _), length_m, own_m in zip(BONES, skeleton.lengths_m, self._lengths_m, strict=True):
-            if (stretch := abs(length_m / own_m - 1)) > STRETCH[0]:
-                trust[end] *= max(STRETCH[1] - stretch, 0) / (STRETCH[1] - STRETCH[0])
+        states = skeleton.states
+        trust = [1.0] * len(states)
+        if states.count(TRACKED) < len(states):
+            trust = [1.0 if state > INFERRED else INFERRED_TRUST * state for state in states]
+        full, none = STRETCH
+        for bone, share in enumerate(map(truediv, skeleton.lengths_m, self._lengths_m)):
+            if (stretch := abs(share - 1)) > full:
+                trust[BONES[bone][0]] *= max(none - stretch, 0) / (none - full)
         return trust
 
 
 def core_trust(joints_trust: list[float], skeleton: Skeleton) -> float:
     """The mean trust of the trunk and thighs. A joint that is hidden is not held against the rest."""
-    seen = [joints_trust[joint] for joint in _CORE if skeleton.states[joint]]
+    seen: list[float] = list(compress(_core(joints_trust), _core(skeleton.states)))
     return sum(seen) / len(seen) if seen else INFERRED_TRUST
 
 
 def measure_pose(t: float, shoulder: Point, hip: Point, heights: list[float], trust: float, size: float) -> Pose:
     """From the middle of the shoulders and of the hips in the room's axes, and the height of every joint."""
-    head_m = shoulder[1] if math.isnan(heights[Joint.HEAD]) else heights[Joint.HEAD]
-    tilt_deg = math.degrees(math.atan2(math.dist(shoulder[::2], hip[::2]), shoulder[1] - hip[1]))
+    head_m = shoulder[1] if math.isnan(heights[HEAD[0]]) else heights[HEAD[0]]
+    tilt_deg = from_vertical_deg(shoulder, hip)
     # Someone who squats or bends has their knees off the floor.
     is_level = 60 < tilt_deg < 115 and shoulder[1] < 0.75 and 0.28 < hip[1] < 0.65
     on_all_fours = is_level and all(-0.1 < heights[joint] < 0.2 for joint in (*KNEES, *ANKLES))
@@ -119,8 +125,13 @@ def measure_pose(t: float, shoulder: Point, hip: Point, heights: list[float], tr
     return Pose(t, x_m, z_m, head_m, shoulder[1], hip[1], tilt_deg, on_all_fours, trust, size)
 
 
+def from_vertical_deg(top: Point, end: Point) -> float:
+    """The angle of a limb or a trunk, in the room's axes."""
+    return math.degrees(math.atan2(math.hypot(top[0] - end[0], top[2] - end[2]), top[1] - end[1]))
+
+
 def outruns_gravity(before: Pose, now: Pose, from_m: float) -> bool:
     """Whether the shoulders dropped faster than they could have in a free fall from `from_m`."""
     fastest_mps = math.sqrt(2 * GRAVITY_MPS2 * max(from_m - before.shoulder_m, 0)) + JITTER_MPS
     step_s = now.t - before.t
-    return before.shoulder_m - now.shoulder_m > fastest_mps * step_s + GRAVITY_MPS2 * step_s**2 / 2 + 0.03
+    return before.shoulder_m - now.shoulder_m > fastest_mps * step_s + GRAVITY_MPS2 * step_s**2 / 2 + JITTER_M

@@ -22,8 +22,6 @@ PITCH_DEG, PITCH_M, PITCH_MPS, PITCH_S = 17.0, 0.08, 1.1, 0.7
 SINKING_M, SINKING_S = 0.25, 1.0
 FLOOR_M, LOW_M, RESTING_S = 0.35, 0.65, 1.2
 
-_ANY_WAY = Cut.TOP | Cut.NEAR | Cut.DOOR  # These cut a walker off whichever way they go.
-
 
 @dataclass(slots=True)
 class _Crossing:
@@ -36,9 +34,9 @@ class _Crossing:
     is_distorted: bool = False
 
     def note(self, pose: Pose, step_s: float, cut: Cut) -> None:
-        self.is_distorted |= not pose.is_whole or Cut.TOP in cut
+        self.is_distorted |= not pose.is_whole or cut.top
         self.crumpled_s += step_s * (not pose.is_whole and pose.tilt_deg < 40 and pose.hip_m > 0.55)
-        is_believed = pose.trust >= SOUND and Cut.NEAR not in cut
+        is_believed = pose.trust >= SOUND and not cut.near
         # A skeleton that is not whole takes three times as long to be believed.
         believed_s = step_s * is_believed / (1 if pose.is_whole else 3)
         is_down = pose.tilt_deg > TOPPLED_DEG or (pose.hip_m < FLOOR_M and pose.is_whole)
@@ -64,7 +62,7 @@ class Exits:
         if track.is_toppling:
             self.forget(track)
             return
-        cut = self._view.cuts(track) | Cut.DOOR if at_door else self._view.cuts(track)
+        cut = self._view.cuts(track, at_door=at_door)
         if track not in self._crossings:
             if len(track.poses) < 2 or not (cut or pose.trust == 0) or not _starts_to_leave(track, pose, cut):
                 return
@@ -74,7 +72,7 @@ class Exits:
         is_inside = crossing.inside_s >= BELIEVED_S
         has_fallen = crossing.low_s >= RESTING_S or (is_inside and not pose.is_upright and pose.is_whole)
         if crossing.crumpled_s < CRUMPLED_S:
-            sinks = not cut & (Cut.TOP | Cut.NEAR) and _sinks_whole(track, pose)
+            sinks = not (cut.top or cut.near) and _sinks_whole(track, pose)
             has_fallen |= sinks or crossing.down_s >= BELIEVED_S
             is_back = is_inside
         else:
@@ -84,7 +82,7 @@ class Exits:
             track.crumpled_s = -math.inf
         elif crossing.is_distorted:
             track.crumpled_s = pose.t
-        if has_fallen or is_back or (Cut.NEAR not in cut and _has_stopped(track, pose)):
+        if has_fallen or is_back or (not cut.near and _has_stopped(track, pose)):
             self.forget(track)
 
 
@@ -100,8 +98,9 @@ def _starts_to_leave(track: Track, pose: Pose, cut: Cut) -> bool:
         return bool(cut) or _walks(track, recent, before)
     least_m = OUTWARD_MPS * (before.t - recent.t)
     sideways_m = (abs(before.x_m) / max(before.z_m, 0.1) - abs(recent.x_m) / max(recent.z_m, 0.1)) * before.z_m
-    heads_out = (Cut.SIDE in cut and sideways_m > least_m) or (Cut.FAR in cut and before.z_m - recent.z_m > least_m)
-    return (heads_out or bool(cut & _ANY_WAY)) and _walks(track, recent, before)
+    heads_out = (cut.side and sideways_m > least_m) or (cut.far and before.z_m - recent.z_m > least_m)
+    is_cut_any_way = cut.top or cut.near or cut.door
+    return (heads_out or is_cut_any_way) and _walks(track, recent, before)
 
 
 def _walks(track: Track, recent: Pose, last: Pose) -> bool:

@@ -19,6 +19,7 @@ MAX_CELLS = 400
 FOOT_ERROR_M = 0.04
 AXIS_ERROR = math.radians(4)
 SURE_CELLS = 15
+SETTLED_LOOKS, REFIT_S = 40, 3.0  # By then, one more look at a known patch hardly moves the plane.
 STOOL_M = 0.5  # Nobody stands on anything higher.
 KNOCKED_S = 0.25
 MISFIT_M = 0.2  # Standing feet this far off the plane, in several places, mean that the plane is wrong.
@@ -125,7 +126,7 @@ class FloorFinder:
         self._soles: dict[tuple[int, ...], Floats] = {}
         self._axes: deque[Floats] = deque(maxlen=100)
         self._misfits: deque[_Stance] = deque(maxlen=12)
-        self._misfit_s = self._next_look_s = -math.inf
+        self._misfit_s = self._next_look_s = self._fitted_s = -math.inf
 
     @property
     def is_sure(self) -> bool:
@@ -159,16 +160,20 @@ class FloorFinder:
         if floor is not None and not (self._refuted and _alike(floor, self._refuted)):
             self.floor = self._offered = floor
 
+    def is_due(self, t: float) -> bool:
+        """Whether `observe` would look now."""
+        return t >= self._next_look_s
+
     def observe(self, t: float, steady: Sequence[Floats], sinking: Sequence[Floats] = ()) -> None:
         """Check the floor against whoever stands on it, and learn it from those who are not on their way down."""
-        if t < self._next_look_s or not (steady or sinking):
+        if not self.is_due(t) or not (steady or sinking):
             return
         for joints, learning in (*product(steady, [True]), *product(sinking, [False])):
             stance = _stance(joints, self.floor)
             if stance and stance.standing:
                 self._check(t, stance)
                 if learning and not (self._misfits and self.is_sure):
-                    self._learn(stance)
+                    self._learn(t, stance)
             elif stance and learning and not self._soles and not self._learnt:
                 self._learnt = Floor.through(stance.sole, stance.up)
         self.floor = self._offered or self._learnt
@@ -197,36 +202,37 @@ class FloorFinder:
             self._misfits.clear()
             self._learnt = _fit(np.array(list(self._soles.values())), np.array(self._axes))
 
-    def _learn(self, stance: _Stance) -> None:
+    def _learn(self, t: float, stance: _Stance) -> None:
         toppling = len(self._axes) >= 5 and self._learnt and stance.up @ self._learnt.normal < 0.96
         if toppling:
             return
-        known = self._soles.pop(stance.cell, stance.sole)
-        self._soles[stance.cell] = known + 0.2 * (stance.sole - known)
+        is_settled = (cell := stance.cell) in self._soles and len(self._axes) >= SETTLED_LOOKS
+        known = self._soles.pop(cell, stance.sole)
+        self._soles[cell] = known + 0.2 * (stance.sole - known)
         if len(self._soles) > MAX_CELLS:
             del self._soles[next(iter(self._soles))]
         self._axes.append(stance.up)
-        if self._offered is None:
+        if self._offered is None and not (is_settled and t - self._fitted_s < REFIT_S):
+            self._fitted_s = t
             self._learnt = _fit(np.array(list(self._soles.values())), np.array(self._axes))
 
 
 def _stance(joints: Floats, floor: Floor | None) -> _Stance | None:
     """Judged from the body's shape alone, since the floor may be unknown or wrong."""
-    limbs = joints[_LIMBS]
-    if math.isnan(limbs.sum()):
+    limbs = joints.take(_LIMBS, axis=0)
+    shoulder, hip, knee, ankle = middles = (limbs[:, 0] + limbs[:, 1]) / 2
+    places = middles.tolist()
+    if math.isnan(length := sum(map(math.dist, places, places[1:]))):
         return None
-    shoulder, hip, knee, ankle = limbs.sum(axis=1) / 2
-    trunk, thigh, shank = shoulder - hip, hip - knee, knee - ankle
-    length = sum(math.hypot(*part.tolist()) for part in (trunk, thigh, shank))
-    standing = math.dist(shoulder, ankle) > max(0.95 * length, 0.8)
-    up = unit(shoulder - ankle if standing else trunk + shank)
+    standing = math.dist(places[0], places[-1]) > max(0.95 * length, 0.8)
+    up = unit(shoulder - ankle if standing else shoulder - hip + knee - ankle)
     # A sensor is mounted roughly unrolled, looking between a little up and steeply down.
     if abs(up[0]) > 0.35 or not -25 < math.degrees(math.atan2(-up[2], up[1])) < 60:
         return None
     if (hip - ankle) @ up < 0.25:  # Sitting up in bed says nothing about the floor.
         return None
     ankles = limbs[-1]
-    lower = ankles[np.argmin(ankles @ (floor.normal if floor else up))]
+    lower = ankles[(ankles @ (floor.normal if floor else up)).argmin()]
     return _Stance(lower - ANKLE_HEIGHT_M * up, up, standing)
 
 

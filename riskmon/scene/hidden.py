@@ -18,7 +18,7 @@ def guess_trunk(joints: Floats, before: Floats, floor: Floor, hanging_m: float |
     """
     now, before = floor.level(joints), floor.level(before)
     for hidden, guide in ((SHOULDERS, HEAD), (HIPS, SHOULDERS), (HIPS, KNEES), (SHOULDERS, HIPS)):
-        moved = centre((now - before).tolist(), guide)
+        moved = centre((now - before)[guide, :].tolist())
         if moved is None or not np.isnan(now[hidden, 0]).all():
             continue
         guess, guide_m = before[hidden, :] + moved, float(np.nanmean(now[guide, 1]))

@@ -8,6 +8,7 @@ import numpy as np
 
 from riskmon.samples import Floats, Joint
 from riskmon.scene.body import SOUND
+from riskmon.scene.skeleton import ANKLES
 from riskmon.scene.track import Track
 
 LEAST_DEG, LEAST_M = 4.0, 0.12
@@ -16,7 +17,7 @@ SETTLED_MPS = 2.0
 SHAPE_ERROR_M = 0.05
 FEWEST_JOINTS = 12
 
-_ENDS = (Joint.ANKLE_LEFT, Joint.ANKLE_RIGHT, Joint.HEAD)
+_HEAD = Joint.HEAD
 
 
 class Knock(NamedTuple):
@@ -31,27 +32,28 @@ def find_knock(track: Track) -> Knock | None:
     times, skeletons = track.times, track.skeletons
     if len(times) < 3 or track.fit < SOUND:
         return None
+    head = track.points[_HEAD]
+    if not math.dist(skeletons[-2][_HEAD].tolist(), head) < SETTLED_MPS * (times[-1] - times[-2]):
+        return None  # Not yet over.
     for earlier in (-3, bisect_left(times, track.seen_s - LONGEST_S)):
         before = skeletons[earlier]
-        # Someone who topples turns about their feet, so the feet must have moved as well as the head.
-        if not all(math.dist(before[joint].tolist(), track.points[joint]) > LEAST_M for joint in _ENDS):
+        if track.seen_s - times[earlier] > LONGEST_S or not math.dist(before[_HEAD].tolist(), head) > LEAST_M:
             continue
-        step_m = math.dist(skeletons[-2][Joint.HEAD], track.points[Joint.HEAD])
-        is_over = step_m < SETTLED_MPS * (times[-1] - times[-2]) and track.seen_s - times[earlier] <= LONGEST_S
-        if is_over and (rotation := _rotation_between(before, skeletons[-1])) is not None:
+        # Someone who topples turns about their feet, so the feet must have moved as well as the head.
+        have_moved = all(math.dist(before[joint].tolist(), track.points[joint]) > LEAST_M for joint in ANKLES)
+        if have_moved and (rotation := _rotation_between(before, skeletons[-1])) is not None:
             return Knock(times[earlier], rotation)
     return None
 
 
 def _rotation_between(before: Floats, after: Floats) -> Floats | None:
     """The best rotation about the sensor (Kabsch), if that is all that has happened."""
-    known = np.isfinite(before[:, 0] + after[:, 0])
-    before, after = before[known], after[known]
-    if len(before) < FEWEST_JOINTS:
-        return None
     # A rotation about the sensor keeps every joint's distance from it, which is quick to check.
-    if np.abs(np.linalg.norm(after, axis=1) - np.linalg.norm(before, axis=1)).mean() > SHAPE_ERROR_M / 2:
+    nearer_m = np.sqrt((before * before).sum(axis=1)) - np.sqrt((after * after).sum(axis=1))
+    known = np.isfinite(nearer_m)
+    if (count := np.count_nonzero(known)) < FEWEST_JOINTS or np.abs(nearer_m[known]).sum() > count * SHAPE_ERROR_M / 2:
         return None
+    before, after = before[known], after[known]
     left, _, right = np.linalg.svd(after.T @ before)
     rotation: Floats = left @ np.diag([1, 1, np.linalg.det(left @ right)]) @ right
     turn_deg = math.degrees(math.acos(min(max((np.trace(rotation) - 1) / 2, -1), 1)))

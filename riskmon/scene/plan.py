@@ -6,6 +6,7 @@ Places are in metres along the floor from under the sensor: x to its left, z ahe
 import math
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import cached_property
 from typing import TypeAlias
 
 Place: TypeAlias = tuple[float, float]
@@ -64,7 +65,7 @@ class BodyKind(StrEnum):
     REFLECTION = "reflection"
     OBJECT = "object"
 
-    @property
+    @cached_property
     def is_person(self) -> bool:
         return self in (BodyKind.RESIDENT, BodyKind.PERSON)
 

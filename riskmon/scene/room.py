@@ -17,6 +17,7 @@ Cell: TypeAlias = tuple[int, int]
 CELL_M = 0.25
 REACH_CELLS = 40
 LOWEST_SURFACE_M = 0.3  # Anything lower may be a crash mat, so it is never learnt as somewhere to rest.
+DOOR_REACH_M = 0.25
 MAT_REACH_M = 1.2  # How far a crash mat may reach from a floor-level bed.
 
 _NEEDED = {ZoneKind.BED: 30, ZoneKind.SEAT: 15, ZoneKind.DOOR: 3, ZoneKind.BLIND_SPOT: 3, ZoneKind.FURNITURE: 1}
@@ -52,6 +53,9 @@ class Room:
             if zone.kind in kinds and zone.outside_m(place) <= within_m and (zone.marked or not self._is_marked(place)):
                 return zone
         return None
+
+    def is_at_door(self, place: Place) -> bool:
+        return self.zone_at(place, ZoneKind.DOOR, within_m=DOOR_REACH_M) is not None
 
     def surface_at(self, place: Place) -> Surface:
         """What someone who lies here is lying on."""

@@ -2,11 +2,12 @@
 
 import math
 from collections import deque
+from collections.abc import Sequence
 from dataclasses import astuple
 from typing import TYPE_CHECKING
 
 from riskmon.events import Notice, SensorMoved
-from riskmon.samples import AccelBatch, DepthFrame, FieldOfView, Floats, Sample, SkeletonFrame
+from riskmon.samples import AccelBatch, DepthFrame, FieldOfView, Floats, Sample, SkeletonFrame, Tick
 from riskmon.scene import habits
 from riskmon.scene.aim import Aim
 from riskmon.scene.body import SOUND, WHOLE
@@ -15,7 +16,7 @@ from riskmon.scene.floor import Floor, FloorFinder
 from riskmon.scene.health import Health
 from riskmon.scene.identity import Identifier, is_underfoot
 from riskmon.scene.knocks import Knock, find_knock
-from riskmon.scene.plan import BodyKind, Marker, Marks, Plan, RoomMemory, ZoneKind
+from riskmon.scene.plan import BodyKind, Marker, Marks, Plan, RoomMemory
 from riskmon.scene.room import Room
 from riskmon.scene.skeleton import Point
 from riskmon.scene.stillness import Stillness
@@ -78,26 +79,30 @@ class Scene:
     def tracks(self) -> list[Track]:
         return self._tracker.tracks
 
-    def passes_over(self, sample: Sample, *, may_rest: bool) -> bool:
-        """Whether it shows nothing new, so that only its arrival was noted. If not, `update` must be given it.
+    def update(self, sample: Sample) -> list[SensorMoved | Notice]:
+        """Take a sample, and study it whatever it shows."""
+        self.health.record(sample)
+        return self.study(sample)
+
+    def admit(self, sample: Sample, *, may_rest: bool) -> Sequence[Sample]:
+        """Take a sample, and return those that must now be given to `study`: none, if it shows nothing new.
 
         `may_rest` says that no decision is waiting on the next frames.
         """
+        self.health.record(sample)
         self._may_rest = may_rest = may_rest and (self.floor is not None or not self.tracks)
         if isinstance(sample, SkeletonFrame):
-            is_old = self._stillness.can_pass_over(sample, may_rest=may_rest)
-        else:
-            is_old = isinstance(sample, DepthFrame) and may_rest and bool(self.depth and not self.depth.is_due(sample))
-        if is_old:
-            self.health.record(sample)
-        return is_old
+            return self._stillness.to_study(sample, may_rest=may_rest)
+        if isinstance(sample, Tick):
+            return *self._stillness.catch_up(), sample
+        is_early = isinstance(sample, DepthFrame) and self.depth is not None and not self.depth.is_due(sample)
+        return () if may_rest and is_early else (sample,)
 
-    def update(self, sample: Sample) -> list[SensorMoved | Notice]:
+    def study(self, sample: Sample) -> list[SensorMoved | Notice]:
         for track in self._tracker.forget(self.now):
             self._forget(track)
         self.now = max(self.now, sample.t)
         self.fresh_tracks, self.fresh_shapes, self.fresh_accel = [], [], None
-        self.health.record(sample)
         has_moved = False
         match sample:
             case SkeletonFrame():
@@ -109,12 +114,12 @@ class Scene:
                 self.fresh_accel = self.wearable.add(sample)
         if self.wearable.newest_s > -math.inf:
             self.wearers.update(self.now, self._fresh_trunks())
-        if self.floor and self.now - self._learnt_s >= habits.EVERY_S:
+        if (floor := self.floor) and self.now - self._learnt_s >= habits.EVERY_S:
             self._learnt_s = self.now
-            has_moved |= self._aim.has_tilted(self.now, self.floor, is_sure=self._floors.is_sure)
-            self._learn_room(self.floor)
-        moves = self._start_again(self.floor) if has_moved and self.floor else []
-        return [*moves, *self.health.check(self.now, has_floor=self.floor is not None)]
+            has_moved |= self._aim.has_tilted(self.now, floor, is_sure=self._floors.is_sure)
+            self._learn_room(floor)
+        moves = self._start_again(floor) if has_moved and floor else []
+        return [*moves, *self.health.check(self.now, has_floor=floor is not None)]
 
     def mark(self, marks: Marks) -> None:
         self._marks = marks
@@ -158,22 +163,26 @@ class Scene:
             self._turn(knock)
         if frame.floor:
             self._floors.offer(Floor.from_plane(frame.floor))
-        whole = [t for t in people if t.latest.has_feet and t.fit >= (WHOLE if t.is_leaving else SOUND)]
-        steady = [track.skeletons[-1] for track in whole if not _sinks(track)]
-        self._floors.observe(frame.t, steady, [track.skeletons[-1] for track in whole if _sinks(track)])
+        if self._floors.is_due(frame.t):
+            self._learn_floor(frame.t, people)
+        floor = self.floor
         for track in fresh:
-            track.measure(self.floor, is_sure=self._floors.is_sure)
-        if self.floor:
-            self._recent_floors.append((frame.t, self.floor))
-            self._identifier.update(fresh, self.floor, self.resident_m, self.wearers.wearer)
+            track.measure(floor, is_sure=self._floors.is_sure)
+        if floor:
+            self._recent_floors.append((frame.t, floor))
+            self._identifier.update(fresh, floor, self.resident_m, self.wearers.wearer)
         for track in fresh:
             if pose := track.pose:
-                at_door = self.room.zone_at(pose.place, ZoneKind.DOOR, within_m=0.25) is not None
-                self._exits.update(track, pose, at_door=at_door)
+                self._exits.update(track, pose, at_door=self.room.is_at_door(pose.place))
                 track.is_from_bed = track.is_from_bed or habits.lies_in_bed(self.room, track, pose)
                 if track.kind.is_person and pose.trust >= SOUND and pose.is_upright:
                     self.view.learn(track)
         return knock is not None
+
+    def _learn_floor(self, t: float, people: list[Track]) -> None:
+        whole = [one for one in people if one.latest.has_feet and one.fit >= (WHOLE if one.is_leaving else SOUND)]
+        steady = [track.skeletons[-1] for track in whole if not _sinks(track)]
+        self._floors.observe(t, steady, [track.skeletons[-1] for track in whole if _sinks(track)])
 
     def _add_depth(self, frame: DepthFrame) -> bool:
         """Returns whether the picture has shifted."""

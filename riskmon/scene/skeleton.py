@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Sequence
+from itertools import filterfalse
+from operator import itemgetter, truediv
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -18,7 +20,8 @@ ANKLES = (Joint.ANKLE_LEFT, Joint.ANKLE_RIGHT)
 MAIN_JOINTS = (*HEAD, *SHOULDERS, *HIPS, *KNEES)
 
 NOT_TRACKED, INFERRED, TRACKED = range(3)
-_ALL_TRACKED = np.full(len(Joint), TRACKED)
+_ALL_TRACKED = [TRACKED] * len(Joint)
+_FURTHEST_M = 100.0
 
 BONES = (  # The joint that a wrong length is blamed on, the other end, and the length in an adult of 1.68 m.
     (Joint.HIP_LEFT, Joint.SHOULDER_LEFT, 0.47),
@@ -34,6 +37,9 @@ BONES = (  # The joint that a wrong length is blamed on, the other end, and the 
     (Joint.WRIST_RIGHT, Joint.ELBOW_RIGHT, 0.235),
     (Joint.SHOULDER_LEFT, Joint.SHOULDER_RIGHT, 0.33),
 )
+_ENDS, _STARTS, _ADULT_M = zip(*BONES, strict=True)
+_bone_ends, _bone_starts = itemgetter(*_ENDS), itemgetter(*_STARTS)
+shoulders_of, hips_of = itemgetter(*SHOULDERS), itemgetter(*HIPS)
 
 
 class Skeleton(NamedTuple):
@@ -67,26 +73,27 @@ class Skeleton(NamedTuple):
 
 def read_skeleton(body: Body) -> Skeleton | None:
     """None if there is neither a head, a trunk nor a knee to follow."""
-    known = True if np.abs(body.joints).max() < 100 else np.abs(body.joints).max(axis=1) < 100  # False for NaN too.
-    states = (known * (_ALL_TRACKED if body.tracking is None else body.tracking)).tolist()
-    if NOT_TRACKED not in states:
-        joints = body.joints.copy()
-    elif any(states[joint] for joint in MAIN_JOINTS):
-        joints = np.where(np.array(states)[:, None] > NOT_TRACKED, body.joints, np.nan)
-    else:
-        return None
+    joints, states = body.joints.copy(), _ALL_TRACKED if body.tracking is None else body.tracking.tolist()
+    if NOT_TRACKED in states or not np.vdot(joints, joints) < _FURTHEST_M**2:  # One sum finds a NaN too.
+        usable = (np.abs(joints).max(axis=1) < _FURTHEST_M) * states
+        joints, states = np.where(usable[:, None] > NOT_TRACKED, joints, np.nan), usable.tolist()
+        if not any(states[joint] for joint in MAIN_JOINTS):
+            return None
     points = joints.tolist()
-    lengths_m = [math.dist(points[end], points[start]) for end, start, _ in BONES]
-    shares = sorted([m / bone[2] for m, bone in zip(lengths_m, BONES, strict=True) if m >= 0])  # Not NaN.
+    lengths_m = list(map(math.dist, _bone_ends(points), _bone_starts(points)))
+    shares = sorted(filterfalse(math.isnan, map(truediv, lengths_m, _ADULT_M)))
     size = (shares[len(shares) // 2] + shares[(len(shares) - 1) // 2]) / 2 if len(shares) >= 3 else math.nan
-    return Skeleton(body, joints, points, states, centre(points, SHOULDERS), centre(points, HIPS), lengths_m, size)
+    shoulder, hip = centre(shoulders_of(points)), centre(hips_of(points))
+    return Skeleton(body, joints, points, states, shoulder, hip, lengths_m, size)
 
 
-def centre(points: Sequence[Point], joints: Sequence[Joint]) -> Point | None:
+def centre(points: Sequence[Point]) -> Point | None:
     """The median of those joints that are known, which shrugs off one that has jumped."""
-    known = [point for joint in joints if not math.isnan((point := points[joint])[0])]
-    if len(known) == 3:
-        return list(map(middle, *known))
+    if len(points) == 3:
+        a, b, c = points
+        if not math.isnan(a[0] + b[0] + c[0]):
+            return [middle(a[0], b[0], c[0]), middle(a[1], b[1], c[1]), middle(a[2], b[2], c[2])]
+    known = [point for point in points if not math.isnan(point[0])]
     return [sum(axis) / len(known) for axis in zip(*known, strict=True)] if known else None
 
 

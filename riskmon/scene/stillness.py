@@ -1,35 +1,67 @@
-"""Which of a tracker's frames show nothing new. Most of a day is an empty room, or someone who sits or lies."""
+"""Which of a tracker's frames are worth studying. Most of a day is an empty room, or someone who sits or lies."""
 
 import math
+from collections.abc import Sequence
+from dataclasses import dataclass
 
-import numpy as np
+from riskmon.samples import Body, SkeletonFrame
+from riskmon.scene.skeleton import HIPS, SHOULDERS, Point
 
-from riskmon.samples import Floats, SkeletonFrame
-from riskmon.scene.skeleton import HEAD, HIPS, SHOULDERS
-
-STILL_M, STILL_S = 0.03, 0.5
-"""A trunk is still once it has stayed so near to one place for so long."""
+SHOULDERS_M, SHOULDERS_S = 0.05, 0.2
+HIPS_M, HIPS_S = 0.1, 0.6
+"""Each time that this part has gone so far, every frame is studied for so long. The hips' is a slow walk."""
+ARRIVAL_S = 0.5
 REST_S = 0.15
-"""Even then, a frame is taken this often. Twice this must not count as a gap."""
-_TRUNK = np.array([HEAD[0], *SHOULDERS[1:], HIPS[0]])
+"""At rest, one is still studied this often. Twice this must not count as a gap."""
+
+
+@dataclass(slots=True)
+class _Trunk:
+    shoulders: Point
+    hips: Point
 
 
 class Stillness:
     def __init__(self) -> None:
-        self._trunks: dict[int, list[Floats]] = {}
-        self._moved_s = self._taken_s = -math.inf
+        self._trunks: dict[int, _Trunk] = {}
+        self._skipped: list[SkeletonFrame] = []
+        self._rests_from_s = self._studied_s = -math.inf
 
-    def can_pass_over(self, frame: SkeletonFrame, *, may_rest: bool) -> bool:
-        """Call this for every frame. The first in which anyone moves, comes or goes is always taken."""
-        trunks = {body.id: body.joints.take(_TRUNK, axis=0).tolist() for body in frame.bodies}
-        if trunks.keys() != self._trunks.keys() or not all(map(_is_near, trunks.values(), self._trunks.values())):
-            self._trunks, self._moved_s = trunks, frame.t
-        if may_rest and frame.t - self._moved_s >= STILL_S and 0 <= frame.t - self._taken_s < REST_S:
-            return True
-        self._taken_s = frame.t
-        return False
+    def to_study(self, frame: SkeletonFrame, *, may_rest: bool) -> Sequence[SkeletonFrame]:
+        """Call this for every frame. A movement brings back the frames just before it, so its start is seen whole."""
+        self._note_movement(frame)
+        if not may_rest or frame.t < self._rests_from_s:
+            frames = [*self.catch_up(), frame]
+        elif 0 <= frame.t - self._studied_s < REST_S:
+            self._skipped.append(frame)
+            return ()
+        else:
+            frames, self._skipped = [frame], []
+        self._studied_s = frame.t
+        return frames
+
+    def catch_up(self) -> list[SkeletonFrame]:
+        """Hand over the frames that were skipped since the last that was studied."""
+        skipped, self._skipped = self._skipped, []
+        return skipped
+
+    def _note_movement(self, frame: SkeletonFrame) -> None:
+        if [body.id for body in frame.bodies] != list(self._trunks):
+            self._trunks = {body.id: _Trunk(*_places(body)) for body in frame.bodies}
+            self._stay_awake(frame.t + ARRIVAL_S)
+        for body in frame.bodies:
+            trunk, (shoulders, hips) = self._trunks[body.id], _places(body)
+            # A joint that is not known counts as moved.
+            if not math.dist(shoulders, trunk.shoulders) < SHOULDERS_M:
+                trunk.shoulders = shoulders
+                self._stay_awake(frame.t + SHOULDERS_S)
+            if not math.dist(hips, trunk.hips) < HIPS_M:
+                trunk.hips = hips
+                self._stay_awake(frame.t + HIPS_S)
+
+    def _stay_awake(self, until_s: float) -> None:
+        self._rests_from_s = max(self._rests_from_s, until_s)
 
 
-def _is_near(trunk: list[Floats], before: list[Floats]) -> bool:
-    """Never if a joint is unknown."""
-    return all(map(STILL_M.__gt__, map(math.dist, trunk, before)))
+def _places(body: Body) -> tuple[Point, Point]:
+    return body.joints[SHOULDERS[0]].tolist(), body.joints[HIPS[0]].tolist()

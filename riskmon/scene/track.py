@@ -3,16 +3,15 @@
 import math
 from bisect import bisect_right
 from collections import deque
-from operator import itemgetter
 
 import numpy as np
 
 from riskmon.samples import Floats
-from riskmon.scene.body import UNDER_FLOOR_M, Bones, Pose, core_trust, measure_pose, outruns_gravity
+from riskmon.scene.body import JITTER_M, UNDER_FLOOR_M, Bones, Pose, core_trust, measure_pose, outruns_gravity
 from riskmon.scene.floor import ANKLE_HEIGHT_M, Floor
 from riskmon.scene.hidden import guess_trunk
 from riskmon.scene.plan import BodyKind
-from riskmon.scene.skeleton import ANKLES, HIPS, KNEES, SHOULDERS, TRACKED, Point, Skeleton, centre
+from riskmon.scene.skeleton import ANKLES, KNEES, TRACKED, Point, Skeleton, centre, hips_of, shoulders_of
 
 HISTORY_S = 12.0
 MAX_FRAMES = 1500
@@ -75,7 +74,11 @@ class Track:
 
     def pose_before(self, seconds: float) -> Pose:
         """The latest pose that is this much older than the last, or else the first."""
-        return self.poses[max(bisect_right(self.poses, self.poses[-1].t - seconds, key=itemgetter(0)) - 1, 0)]
+        until_s = self.poses[-1].t - seconds
+        for pose in reversed(self.poses):  # What is asked for is recent, and a deque is slow to bisect.
+            if pose.t <= until_s:
+                break
+        return pose
 
     def since(self, start_s: float) -> tuple[Floats, Floats]:
         """Times and skeletons from `start_s` to the last that had a trunk; at least one."""
@@ -105,7 +108,8 @@ class Track:
             floor = _under_own_feet(floor, self.latest)
         if floor and (pose := self._posed(floor)):
             before = self.poses[-1] if self.poses else pose
-            if pose.shoulder_m < before.shoulder_m and outruns_gravity(before, pose, self.pose_before(0.7).shoulder_m):
+            has_dropped = before.shoulder_m - pose.shoulder_m > JITTER_M
+            if has_dropped and outruns_gravity(before, pose, self.pose_before(0.7).shoulder_m):
                 pose, self.joints_trust = pose._replace(trust=0.0), [0.0] * len(self.joints_trust)
             self.pose = pose
             self.poses.append(pose)
@@ -141,12 +145,14 @@ class Track:
 
     def _posed(self, floor: Floor) -> Pose | None:
         latest, trust = self.latest, self.fit
-        shoulder, hip = latest.shoulder or centre(self.points, SHOULDERS), latest.hip or centre(self.points, HIPS)
+        shoulder = latest.shoulder or centre(shoulders_of(self.points))
+        hip = latest.hip or centre(hips_of(self.points))
         if shoulder is None or hip is None:
             return None
         heights = floor.height(self.skeletons[-1]).tolist()
-        for joint in [joint for joint, height_m in enumerate(heights) if height_m < UNDER_FLOOR_M]:
-            self.joints_trust[joint] = 0.0
+        if not min(heights) >= UNDER_FLOOR_M:  # With a NaN first, `min` says nothing.
+            for joint in [joint for joint, height_m in enumerate(heights) if height_m < UNDER_FLOOR_M]:
+                self.joints_trust[joint] = 0.0
             trust = core_trust(self.joints_trust, latest)
         size = latest.size / self.bones.size
         return measure_pose(self.seen_s, floor.level_point(shoulder), floor.level_point(hip), heights, trust, size)

@@ -25,21 +25,12 @@ class Tracker:
 
     def update(self, frame: SkeletonFrame, floor: Floor | None = None) -> list[Track]:
         """Give each skeleton to the track that it best continues, and return those that gained a fresh one."""
-        skeletons = [skeleton for body in frame.bodies if (skeleton := read_skeleton(body))]
-        pairs = [
-            (cost, place, track)
-            for place, skeleton in enumerate(skeletons)
-            for track in self.tracks
-            if (cost := _mismatch_m(track, skeleton, frame.t)) < math.inf
-        ]
-        owners: dict[int, Track] = {}
-        for _, place, track in sorted(pairs, key=itemgetter(0)):
-            if place not in owners and track not in owners.values():
-                owners[place] = track
-        fresh = []
+        skeletons = list(filter(None, map(read_skeleton, frame.bodies)))
+        owners, fresh = self._owners(skeletons, frame.t), []
         for place, skeleton in enumerate(skeletons):
-            if place in owners:
-                fresh += [owners[place]] * owners[place].add(frame.t, skeleton, floor)
+            if track := owners.get(place):
+                if track.add(frame.t, skeleton, floor):
+                    fresh.append(track)
             elif skeleton.shoulder or skeleton.hip:
                 fresh.append(Track(next(self._numbers), frame.t, skeleton))
                 self.tracks.append(fresh[-1])
@@ -54,6 +45,29 @@ class Tracker:
         for track in gone:
             self.tracks.remove(track)
         return gone
+
+    def _owners(self, skeletons: list[Skeleton], now: float) -> dict[int, Track]:
+        """By each skeleton's place in the list. The best matches choose first."""
+        if len(skeletons) == len(self.tracks) == 1 and _has_hardly_moved(self.tracks[0], skeletons[0], now):
+            return {0: self.tracks[0]}
+        pairs = [
+            (cost, place, track)
+            for place, skeleton in enumerate(skeletons)
+            for track in self.tracks
+            if (cost := _mismatch_m(track, skeleton, now)) < math.inf
+        ]
+        owners: dict[int, Track] = {}
+        for _, place, track in sorted(pairs, key=itemgetter(0)):
+            if place not in owners and track not in owners.values():
+                owners[place] = track
+        return owners
+
+
+def _has_hardly_moved(track: Track, skeleton: Skeleton, now: float) -> bool:
+    last = track.latest
+    if last.body.id != skeleton.body.id or track.is_lost(now) or not (last.hip and skeleton.hip):
+        return False
+    return math.dist(last.hip, skeleton.hip) < SAME_ID_M
 
 
 def _mismatch_m(track: Track, skeleton: Skeleton, now: float) -> float:

@@ -2,14 +2,14 @@
 
 import math
 from dataclasses import replace
-from enum import Flag, auto
+from typing import NamedTuple
 
 import numpy as np
 
-from riskmon.samples import DepthFrame, Edge, FieldOfView, Joint
+from riskmon.samples import DepthFrame, Edge, FieldOfView
 from riskmon.scene.floor import Floor
 from riskmon.scene.plan import Place
-from riskmon.scene.skeleton import HIPS, SHOULDERS
+from riskmon.scene.skeleton import HEAD, HIPS, SHOULDERS
 from riskmon.scene.track import Track
 
 NARROWEST = FieldOfView(width_deg=54, height_deg=43, near_m=0.8, far_m=4.0)
@@ -20,13 +20,17 @@ RANGE_M = 0.4
 STANDING_M = 1.0  # The height at which the view's outline is drawn.
 
 
-class Cut(Flag):
-    NONE = 0
-    SIDE = auto()
-    TOP = auto()
-    NEAR = auto()
-    FAR = auto()
-    DOOR = auto()
+class Cut(NamedTuple):
+    """The limits beyond which part of a body may be."""
+
+    side: bool
+    top: bool
+    near: bool
+    far: bool
+    door: bool
+
+    def __bool__(self) -> bool:
+        return True in self
 
 
 class View:
@@ -62,23 +66,22 @@ class View:
             height_deg = max(self.limits.height_deg, 0.75 * width_deg)
             self.limits = FieldOfView(width_deg, height_deg, self.limits.near_m, far_m)
 
-    def cuts(self, track: Track) -> Cut:
-        """The limits beyond which part of the body may be. Feet below the picture do not crumple a skeleton."""
-        skeleton, limits, cut = track.latest, self.limits, Cut.NONE
-        _, head_y, head_z = skeleton.points[Joint.HEAD]
-        if math.degrees(math.atan2(head_y, head_z)) > limits.height_deg / 2 - TOP_DEG:
-            cut = Cut.TOP
-        for edge in Edge(skeleton.body.clipped) & ~Edge.BOTTOM if skeleton.body.clipped else ():
-            cut |= Cut.TOP if edge is Edge.TOP else Cut.SIDE
-        side = math.tan(math.radians(limits.width_deg / 2))
+    def cuts(self, track: Track, *, at_door: bool = False) -> Cut:
+        """Feet below the picture do not count: they do not crumple a skeleton."""
+        skeleton, limits = track.latest, self.limits
+        _, head_y, head_z = skeleton.points[HEAD[0]]
+        top = math.degrees(math.atan2(head_y, head_z)) > limits.height_deg / 2 - TOP_DEG
+        side = near = far = False
+        if clipped := skeleton.body.clipped:
+            top, side = top or bool(clipped & Edge.TOP), bool(clipped & (Edge.LEFT | Edge.RIGHT))
+        spread = math.tan(math.radians(limits.width_deg / 2))
         for x, _, z in (skeleton.shoulder or track.points[SHOULDERS[0]], skeleton.hip or track.points[HIPS[0]]):
-            if abs(x) > z * side - SIDE_M:
-                cut |= Cut.SIDE
+            side |= abs(x) > z * spread - SIDE_M
             if z < limits.near_m + RANGE_M:
-                cut |= Cut.NEAR
+                near = True
             elif z > limits.far_m - RANGE_M:
-                cut |= Cut.FAR
-        return cut
+                far = True
+        return Cut(side, top, near, far, at_door)
 
     def outline(self, floor: Floor) -> tuple[Place, ...]:
         """The floor over which a standing person's hips are in view."""

@@ -49,7 +49,7 @@ class FrameHealth:
             if frame.t - self._judged_s >= (0.5 if self.sight is Sight.CLEAR else 0.2):
                 self.sight, self._judged_s = judge_sight(frame), frame.t
         else:
-            content = b"".join(body.joints.tobytes() for body in frame.bodies)
+            content = b"".join([body.joints.tobytes() for body in frame.bodies])
         # A frame that repeats exactly is stale. One with nobody in it has nothing to repeat.
         if not content or content != self._last.get(type(frame)):
             self._note_fresh(frame)

@@ -37,7 +37,7 @@ class Health:
         self._floor_s = math.inf
 
     def record(self, sample: Sample) -> None:
-        if isinstance(sample, SkeletonFrame | DepthFrame):
+        if isinstance(sample, (SkeletonFrame, DepthFrame)):
             self.frames.record(sample)
         elif isinstance(sample, AccelBatch):
             self.wearable.record(sample)

@@ -1,6 +1,7 @@
 """Whether a depth image shows a room at all."""
 
 from enum import Enum, auto
+from functools import cached_property
 
 import numpy as np
 
@@ -21,7 +22,7 @@ class Sight(Enum):
     """By a cover, or by sunlight, which leaves no readings."""
     WALL = auto()
 
-    @property
+    @cached_property
     def is_blind(self) -> bool:
         return self in (Sight.BLOCKED, Sight.WALL)
 
