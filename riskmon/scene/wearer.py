@@ -19,6 +19,7 @@ DEVICE_G = (0.02, 0.035, 0.1)
 BODY_M = (0.08, 0.2, 0.45)
 """The same for how far the trunk goes in a block. The third is a walk, and is measured along the floor."""
 FEWEST_TOGETHER = 2
+JOLT_S = 0.3  # A device still feels a movement this long after the trunk has stopped, as on sitting down.
 
 
 class _Match(Enum):
@@ -73,7 +74,7 @@ class WearerFinder:
         movers = sum(moved_m >= BODY_M[1] for _, (moved_m, _) in moves)
         for record, (moved_m, walked_m) in moves:
             is_left_lying = device_g < DEVICE_G[0] and walked_m >= BODY_M[2]
-            if is_left_lying or (device_g >= DEVICE_G[2] and moved_m < BODY_M[0]):
+            if is_left_lying or (device_g >= DEVICE_G[2] and _is_still(record, start_s - JOLT_S, end_s)):
                 record.matches.append((end_s, _Match.APART))
             elif device_g >= DEVICE_G[1] and moved_m >= BODY_M[1] and movers == 1:
                 record.matches.append((end_s, _Match.TOGETHER))
@@ -82,12 +83,17 @@ class WearerFinder:
                 record.rested_s = start_s
 
     def _both_rest(self, record: _Record, start_s: float, end_s: float) -> bool:
-        device_g, move = self._device_g(start_s, end_s), _move_m(record, start_s, end_s)
-        return device_g is not None and move is not None and device_g < DEVICE_G[0] and move[0] < BODY_M[0]
+        device_g = self._device_g(start_s, end_s)
+        return device_g is not None and device_g < DEVICE_G[0] and _is_still(record, start_s, end_s)
 
     def _device_g(self, start_s: float, end_s: float) -> float | None:
         window = self._records and self._log.window(start_s - self._log.offset_s, end_s - self._log.offset_s)
         return math.hypot(*window.g.std(axis=0)) if window and window.longest_gap_s <= GAP_S else None
+
+
+def _is_still(record: _Record, start_s: float, end_s: float) -> bool:
+    move = _move_m(record, start_s, end_s)
+    return move is not None and move[0] < BODY_M[0]
 
 
 def _move_m(record: _Record, start_s: float, end_s: float) -> tuple[float, float] | None:

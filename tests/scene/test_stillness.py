@@ -1,6 +1,9 @@
 """A still room is looked at less often, and the first movement is never passed over."""
 
+from dataclasses import replace
+
 import numpy as np
+import pytest
 
 from riskmon import Monitor, with_ticks
 from riskmon import simulator as sim
@@ -10,12 +13,23 @@ from riskmon.scene.track import LOST_AFTER_S
 SEEN = sim.SensorModel().record(sim.perform([sim.Wait(10), sim.Fall(), sim.Wait(3)]))
 
 
-def test_few_frames_are_taken_until_someone_moves():
+def studied_s(recording):
     still = stillness.Stillness()
-    taken = np.array([frame.t for frame in SEEN.samples() if not still.can_pass_over(frame, may_rest=True)])
-    assert np.count_nonzero((taken > 2) & (taken < 9)) < 7 * 30 / 3
-    assert np.count_nonzero((taken > 10.3) & (taken < 10.8)) >= 14
-    assert np.diff(taken).max() < LOST_AFTER_S
+    return np.array([due.t for frame in recording.samples() for due in still.to_study(frame, may_rest=True)])
+
+
+def test_few_frames_are_studied_until_someone_moves():
+    studied = studied_s(SEEN)
+    assert np.count_nonzero((studied > 2) & (studied < 9)) < 7 * 30 / 3
+    assert np.count_nonzero((studied > 10.3) & (studied < 10.8)) >= 14
+    assert 0 < np.diff(studied).min() <= np.diff(studied).max() < LOST_AFTER_S
+
+
+@pytest.mark.parametrize("row", range(150, 155))
+def test_a_skeleton_that_collapses_is_studied_with_the_frame_before_it(row):
+    joints = SEEN.joints.copy()
+    joints[row:, :, 1] -= 0.3
+    assert set(SEEN.skeleton_t[row - 1 : row + 1].tolist()) <= set(studied_s(replace(SEEN, joints=joints)))
 
 
 def test_a_fall_from_rest_is_raised_as_soon(monkeypatch):
