@@ -6,6 +6,7 @@ python benchmarks/home.py silence        how soon a dead room and a dead broker 
 Fifty rooms fall at once. Five of them have a real database and uplink. The others only publish what such a room
 would: fifty rooms' work, done in turn on this machine, would spread the burst out and be timed instead of the station.
 The rest only connect, report every 10 s and send a walk a minute. One report in five has a posture drawn afresh.
+The station also keeps every room's topics for Home Assistant.
 `burst` exits with 1 if the station misses a target.
 """
 
@@ -105,7 +106,7 @@ def watch_board(home, shown_s):
 
 def burst(folder, count):
     rooms, [fall] = [str(number) for number in range(int(count))], events(film(scene(sim.Fall(), then_s=3)))
-    with LoopbackHome(folder, rooms, Webhook().url) as home:
+    with LoopbackHome(folder, rooms, Webhook().url, home_assistant=True) as home:
         add_accounts(home.store)
         residents = [Resident(id=f"r{room}", name=f"Simulated {room}", room=room) for room in rooms]
         enrolment.enrol_all(home.store, home.config("station"), residents, "benchmark")

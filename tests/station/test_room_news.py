@@ -11,6 +11,7 @@ from riskmon.records.messages import Status
 from riskmon.records.residents import Resident
 from riskmon.simulator.scenes import incident
 from riskmon.station import feed
+from riskmon.station.hub import home_assistant
 from riskmon.station.room_news import RoomNews
 from riskmon.store import Pause, Store
 from riskmon.store.touched import Topic
@@ -74,3 +75,21 @@ def test_a_fall_is_reviewed_at_once_while_others_wait_their_turn(store, rooms, m
     for _ in range(4):
         reviewer()
     assert (reviewed[risk.FEWEST_IN_A_TURN], sorted(reviewed)) == (last.id, sorted(one.id for one in rooms))
+
+
+def test_home_assistants_topics_follow_the_news_and_add_up_to_the_whole(store, rooms):
+    assistant, held = home_assistant.HomeAssistant(store), {}
+
+    def changed_rooms(seconds=0):
+        now = NOW + timedelta(seconds=seconds)
+        held.update(changes := assistant.changes(now))
+        assert {topic: payload for topic, payload in held.items() if payload} == home_assistant.topics_for(store, now)
+        return {topic.split("/")[-2] for topic in changes if topic.endswith("/availability")}
+
+    assert (len(changed_rooms()), changed_rooms()) == (30, set())
+    for room in ("2", "spare"):
+        store.rooms.hear(Status(room=room, watching=True, posture=Posture.UP), NOW)
+    assert changed_rooms() == {"2", "spare"}
+    store.rooms.forget("spare")
+    assert changed_rooms() == {"spare"}
+    assert (changed_rooms(600), changed_rooms(601)) == ({"2"}, set())

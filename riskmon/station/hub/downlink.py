@@ -7,7 +7,6 @@ from datetime import datetime
 from riskmon.care.assignment import Assignment, assignment_for
 from riskmon.config import Config
 from riskmon.mqtt import topics, wire
-from riskmon.mqtt.connection import Connection
 from riskmon.records.messages import Action, Entry, Outcome
 from riskmon.station.room_news import RoomNews
 from riskmon.store import AlertState, Store
@@ -17,56 +16,33 @@ from riskmon.store.withdrawn import Gone
 _ERASED = "Closed, since its resident has been erased."
 
 
-class Retained:
-    """Keeps the broker holding what is wanted. After a new connection it may hold nothing."""
-
-    def __init__(self, connection: Connection) -> None:
-        self._connection = connection
-        self._session: str | None = None
-        self._held: dict[str, bytes | None] = {}
-
-    def keep(self, wanted: Mapping[str, bytes]) -> None:
-        if self._session != (session := self._connection.session):
-            self._session, self._held = session, dict.fromkeys(self._held)
-        if self._held == wanted:
-            return
-        for topic in self._held.keys() - wanted.keys():
-            if self._connection.publish(topic, b"", retain=True):
-                del self._held[topic]
-        for topic, payload in wanted.items():
-            if self._held.get(topic) != payload and self._connection.publish(topic, payload, retain=True):
-                self._held[topic] = payload
-
-
 class Downlink:
     """Keeps each room's assignment, and builds it again only when there is news of that room."""
 
     def __init__(self, store: Store, config: Config) -> None:
         self._store, self._config = store, config
         self._news = RoomNews(store, Topic.RESIDENT, Topic.PLACE, Topic.ORDERS)
-        self._issued: dict[str, Assignment] = {}
-        self._payloads: dict[str, bytes] = {}
+        self._issued: dict[str, tuple[Assignment, bytes]] = {}
         self._emptied: set[str] = set()
 
-    def assignment(self, now: datetime, viewed: Collection[str], may_be_emptied: Set[str]) -> dict[str, bytes]:
+    def changes(self, now: datetime, viewed: Collection[str], may_be_emptied: Set[str]) -> dict[str, bytes | None]:
         """By topic. A room is told that it has no resident only once it is known not to have one whom we have lost."""
         store, emptied = self._store, set(may_be_emptied)
+        changes: dict[str, bytes | None] = {}
         with self._news.taking(now, dict.fromkeys(viewed, "viewed")) as news:
             rooms = news | (emptied ^ self._emptied)
             occupied = {row["room"] for row in store.residents.by_room(rooms)}
             told = occupied | emptied.intersection(store.rooms.known(rooms))
             for room in rooms:
-                topic = topics.down(room, topics.Down.ORDERS)
                 if room not in told:
                     self._issued.pop(room, None)
-                    self._payloads.pop(topic, None)
-                    continue
-                assignment = replace(assignment_for(store, self._config, room, now), viewed=room in viewed)
-                if self._issued.get(room) != assignment:
-                    self._issued[room] = assignment
-                    self._payloads[topic] = wire.IssuedAssignment.of(orders=assignment, issued_at=now)
+                else:
+                    assignment = replace(assignment_for(store, self._config, room, now), viewed=room in viewed)
+                    if room not in self._issued or self._issued[room][0] != assignment:
+                        self._issued[room] = assignment, wire.IssuedAssignment.of(orders=assignment, issued_at=now)
+                changes[topics.down(room, topics.Down.ORDERS)] = self._issued[room][1] if room in told else None
         self._emptied = emptied
-        return dict(self._payloads)
+        return changes
 
 
 def answers(store: Store, room: str, believed: Mapping[str, AlertState]) -> bytes | None:

@@ -1,13 +1,16 @@
 """Each room as a Home Assistant device, with a fall, presence, getting up and activity. No person is named."""
 
 import json
+from collections.abc import Collection
 from datetime import datetime
 from functools import lru_cache
 
 from riskmon.events import Posture, State
 from riskmon.mqtt import topics
 from riskmon.records.messages import Kind
+from riskmon.station.room_news import RoomNews
 from riskmon.store import Store
+from riskmon.store.touched import Topic
 
 _FALLS = Kind.FALL, Kind.ON_FLOOR
 # Not the class "safety", which Home Assistant would show as "Safe".
@@ -16,12 +19,27 @@ _KNOWN_STATES = [state for state in State if state is not State.UNKNOWN]
 _NOT_KNOWN = "None"  # The payload that Home Assistant takes for no value.
 
 
-def topics_for(store: Store, now: datetime) -> dict[str, bytes]:
-    fallen = {one.incident.room for one in store.alerts.open() if one.incident.kind in _FALLS and not one.on_trial}
-    statuses, pauses = store.rooms.statuses(now), store.rooms.pauses(now)
-    withdrawn = store.residents.rooms_without_consent()
+class HomeAssistant:
+    """Works a room's topics out again only when there is news of that room."""
+
+    def __init__(self, store: Store) -> None:
+        self._store, self._news = store, RoomNews(store, Topic.RESIDENT, Topic.PLACE, Topic.STATUS)
+
+    def changes(self, now: datetime) -> dict[str, bytes | None]:
+        """By topic, with None for those of a room that has gone."""
+        store = self._store
+        timed = dict.fromkeys(store.rooms.silent(now), "silent"), dict.fromkeys(_fallen(store), "fallen")
+        with self._news.taking(now, *timed) as rooms:
+            gone = rooms.difference(store.rooms.known(rooms))
+            taken_back = [topic for room in gone for topic in (*_discovery(room), *_state_topics(room))]
+            return {**dict.fromkeys(taken_back), **topics_for(store, now, rooms)}
+
+
+def topics_for(store: Store, now: datetime, rooms: Collection[str] | None = None) -> dict[str, bytes]:
+    fallen, statuses, pauses = _fallen(store), store.rooms.statuses(now, rooms), store.rooms.pauses(now)
+    withdrawn = store.residents.rooms_without_consent(rooms)
     wanted: dict[str, bytes] = {}
-    for room in store.rooms.known():
+    for room in store.rooms.known(rooms):
         status = None if room in withdrawn else statuses.get(room)
         watched = status is not None and status.watching and room not in pauses
         states = {"fall": room in fallen, "presence": status is not None and status.posture is not Posture.OUT_OF_VIEW}
@@ -32,6 +50,14 @@ def topics_for(store: Store, now: datetime) -> dict[str, bytes]:
         # An open alert must show even if the room has since gone dark.
         wanted[_topic(room, "availability")] = b"online" if watched or room in fallen else b"offline"
     return wanted
+
+
+def _fallen(store: Store) -> set[str]:
+    return {one.incident.room for one in store.alerts.open() if one.incident.kind in _FALLS and not one.on_trial}
+
+
+def _state_topics(room: str) -> list[str]:
+    return [_topic(room, name) for name in (*_SENSORS, "availability")]
 
 
 def _topic(room: str, name: str) -> str:

@@ -11,11 +11,12 @@ from riskmon.mqtt.topics import Down, Up
 from riskmon.records.messages import Status
 from riskmon.runtime.schedule import Worker
 from riskmon.runtime.service import Service
-from riskmon.station.hub import home_assistant
-from riskmon.station.hub.downlink import Downlink, Retained, answers
+from riskmon.station.hub.downlink import Downlink, answers
 from riskmon.station.hub.fault_keeper import FaultKeeper
 from riskmon.station.hub.faults import Heard
+from riskmon.station.hub.home_assistant import HomeAssistant
 from riskmon.station.hub.intake import Intake
+from riskmon.station.hub.retained import Retained
 from riskmon.store import AlertState, StoreError
 
 PULSE_EVERY_S = 3.0
@@ -40,6 +41,7 @@ class Hub:
         self._may_be_emptied: set[str] = set()
         self._intake, self._faults = Intake(service), FaultKeeper(service)
         self._downlink = Downlink(self._store, service.config)
+        self._home_assistant = HomeAssistant(self._store) if self._settings.home_assistant else None
         self._retained = Retained(self._connection)
         self._pulse: tuple[str | None, float] = None, 0.0
         self._routine_s = 0.0
@@ -135,8 +137,8 @@ class Hub:
         for room, states in list(self._open.items()):
             if news := answers(self._store, room, states):
                 self._connection.publish(topics.down(room, Down.ANSWERS), news)
-        wanted = self._downlink.assignment(now, self._service.plans.viewed(), self._may_be_emptied)
-        wanted[topics.STATION_ONLINE] = b"online"
-        if self._settings.home_assistant:
-            wanted |= home_assistant.topics_for(self._store, now)
-        self._retained.keep(wanted)
+        self._retained.update(self._downlink.changes(now, self._service.plans.viewed(), self._may_be_emptied))
+        self._retained.update({topics.STATION_ONLINE: b"online"})
+        if self._home_assistant:
+            self._retained.update(self._home_assistant.changes(now))
+        self._retained.publish()
