@@ -4,7 +4,7 @@ import os
 import tempfile
 import weakref
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import IO, Any, TypeAlias
+from typing import IO, Any, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +19,12 @@ BLOCK_BYTES = 4 * MB
 """The size to aim for."""
 IN_MEMORY_BYTES = 32 * MB
 EXCERPT_BLOCKS = 6
+
+
+class Blocks(Protocol):
+    def __len__(self) -> int: ...
+
+    def __getitem__(self, number: int, /) -> Block: ...
 
 
 class Spool:

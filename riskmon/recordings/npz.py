@@ -2,36 +2,24 @@
 
 import math
 import zipfile
-from collections.abc import Iterator
-from contextlib import ExitStack
 from functools import reduce
 from operator import or_
 from pathlib import Path
-from typing import IO, Any, NamedTuple
 
 import numpy as np
 
 from riskmon.errors import InputError
 from riskmon.files import spool
 from riskmon.files.reading import MOST_HELD_BYTES, Progress, check_size, unpacking, unwatched
-from riskmon.files.spool import Block, Spool
+from riskmon.files.spool import Blocks
 from riskmon.files.writing import writing
 from riskmon.recordings.layout import KEYS_OF, has_rows
+from riskmon.recordings.npz_blocks import Header, blocks_of
 from riskmon.recordings.plausibility import checked
 from riskmon.recordings.recording import KEYS, Array, Recording
 from riskmon.recordings.streamed import Streamed, recording_of
 
 _INDEX_ENTRY = b"PK\x01\x02"
-
-
-class _Header(NamedTuple):
-    shape: tuple[int, ...]
-    is_by_column: bool
-    dtype: np.dtype[Any]
-
-    @property
-    def row_bytes(self) -> int:
-        return math.prod(self.shape[1:]) * self.dtype.itemsize
 
 
 def read_npz(archive: zipfile.ZipFile, where: object, progress: Progress, *, whole: bool) -> Streamed:
@@ -45,12 +33,12 @@ def read_npz(archive: zipfile.ZipFile, where: object, progress: Progress, *, who
         _check_whole(archive)
         is_long = size > spool.IN_MEMORY_BYTES and not whole
         if is_long and (streams := _plain_streams(archive, keys)):
-            spools = {name: Spool(_blocks(archive, of, where, progress), where) for name, of in streams.items()}
+            long = {name: _blocks(archive, of, where, progress) for name, of in streams.items()}
         else:
             check_size(where, size, MOST_HELD_BYTES)
-            spools, arrays = {}, {key: _array(archive, key, where) for key in keys}
-    if spools:
-        return reduce(or_, (Streamed.checked(name, blocks, dict, where) for name, blocks in spools.items()))
+            long, arrays = {}, {key: _array(archive, key, where) for key in keys}
+    if long:
+        return reduce(or_, (Streamed.checked(name, blocks, dict, where) for name, blocks in long.items()))
     return Streamed.of(checked(recording_of(arrays), where))
 
 
@@ -78,14 +66,14 @@ def write_npz(path: Path, recording: Streamed, progress: Progress = unwatched) -
                         progress(done / size)
 
 
-def _plain_streams(archive: zipfile.ZipFile, keys: list[str]) -> dict[str, dict[str, _Header]]:
+def _plain_streams(archive: zipfile.ZipFile, keys: list[str]) -> dict[str, dict[str, Header]]:
     """The arrays of each stream, if all can be read row by row. Anything odd is read whole, and explained then."""
     streams = {}
     for stream, its_keys in KEYS_OF.items():
         headers = {}
         for key in filter(keys.__contains__, its_keys):
             with archive.open(f"{key}.npy") as file:
-                headers[key] = _header(file)
+                headers[key] = Header.read(file)
         if not any(math.prod(headers[key].shape) for key in its_keys[:2] if key in headers):
             continue
         by_row = {key: header for key, header in headers.items() if has_rows(key, len(header.shape))}
@@ -99,32 +87,10 @@ def _plain_streams(archive: zipfile.ZipFile, keys: list[str]) -> dict[str, dict[
     return streams
 
 
-def _blocks(
-    archive: zipfile.ZipFile, headers: dict[str, _Header], where: object, progress: Progress
-) -> Iterator[Block]:
+def _blocks(archive: zipfile.ZipFile, headers: dict[str, Header], where: object, progress: Progress) -> Blocks:
     by_row = {key: header for key, header in headers.items() if has_rows(key, len(header.shape))}
     fixed = {key: _array(archive, key, where) for key in headers if key not in by_row}
-    rows = next(iter(by_row.values())).shape[0]
-    step = max(1, spool.BLOCK_BYTES // sum(header.row_bytes for header in by_row.values()))
-    with ExitStack() as stack:
-        files = {key: stack.enter_context(archive.open(f"{key}.npy")) for key in by_row}
-        for file in files.values():
-            _header(file)
-        for start in range(0, rows, step):
-            count = min(step, rows - start)
-            yield fixed | {
-                key: np.frombuffer(files[key].read(count * one.row_bytes), one.dtype).reshape(count, *one.shape[1:])
-                for key, one in by_row.items()
-            }
-            progress((start + count) / rows)
-        if any(file.read(1) for file in files.values()):
-            raise zipfile.BadZipFile
-
-
-def _header(file: IO[bytes]) -> _Header:
-    is_first_version = np.lib.format.read_magic(file) == (1, 0)
-    read = np.lib.format.read_array_header_1_0 if is_first_version else np.lib.format.read_array_header_2_0
-    return _Header(*read(file))
+    return blocks_of(archive, by_row, fixed, where, progress)
 
 
 def _array(archive: zipfile.ZipFile, key: str, where: object) -> Array:

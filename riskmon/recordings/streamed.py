@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 
 from riskmon.files.reading import MOST_HELD_BYTES, check_size
-from riskmon.files.spool import Block, Spool, spread
+from riskmon.files.spool import Block, Blocks, spread
 from riskmon.recordings.layout import KEYS_OF, has_rows
 from riskmon.recordings.plausibility import check_rows, checked, rows_seen
 from riskmon.recordings.recording import BATCH_S, Array, Recording, accel_batches
@@ -64,16 +64,16 @@ class Streamed:
 
     @classmethod
     def checked(
-        cls, stream: str, spool: Spool, convert: Callable[[Block], Block], where: object, assumed: Iterable[str] = ()
+        cls, stream: str, blocks: Blocks, convert: Callable[[Block], Block], where: object, assumed: Iterable[str] = ()
     ) -> Self:
-        """One stream, whose arrays `convert` makes from a spool's blocks. Raises InputError if they make no sense."""
+        """One stream, whose arrays `convert` makes from `blocks`. Raises InputError if they make no sense."""
 
         def load(number: int) -> Block:
             with np.errstate(all="ignore"):
-                return convert(spool[number])
+                return convert(blocks[number])
 
         parts, seam = [], list[Block]()
-        for number in range(len(spool)):
+        for number in range(len(blocks)):
             block = load(number)
             check_rows(recording_of(joined([*seam, block])), where)
             parts.append(Part.of(block, stream, partial(load, number)))

@@ -87,6 +87,27 @@ def test_a_npz_of_several_streams_is_read_in_parts(tmp_path, shrink):
     assert (len(streamed.parts) > 20, plain(streamed)) == (True, plain(SEEN | WORN))
 
 
+def test_an_uncompressed_npz_is_read_where_it_lies(tmp_path, shrink, monkeypatch):
+    np.savez(path := tmp_path / "a.npz", **(SEEN | WORN).arrays())
+    shrink()
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "nowhere"))
+    streamed = open_recording(path, Hints())
+    assert (len(streamed.parts) > 20, plain(streamed)) == (True, plain(SEEN | WORN))
+    path.write_bytes(b"")
+    with pytest.raises(InputError, match="cut short"):
+        plain(streamed)
+
+
+def test_one_bad_bit_in_an_uncompressed_npz_is_found_before_the_replay(tmp_path, shrink):
+    np.savez(path := tmp_path / "a.npz", **SEEN.arrays())
+    content = bytearray(path.read_bytes())
+    content[len(content) // 2] ^= 1
+    path.write_bytes(content)
+    shrink()
+    with pytest.raises(InputError, match="damaged"):
+        open_recording(path, Hints())
+
+
 def test_gravity_is_added_across_parts(tmp_path, shrink):
     t, gravity = WORN.accel_t.round(2), np.column_stack([np.sin(WORN.accel_t), np.cos(WORN.accel_t), WORN.accel_t * 0])
     linear = np.random.default_rng(0).normal(0, 0.05, gravity.shape)
