@@ -1,6 +1,9 @@
 """The report's charts, as plotly figures. They have a fixed size, which fits a phone and prints as it is shown."""
 
+from functools import cache
 from typing import Any, TypeAlias
+
+from plotly.offline import get_plotlyjs
 
 from riskmon.reports.week_data import Trend
 
@@ -10,6 +13,11 @@ CONFIG = {"showSendToCloud": False, "displayModeBar": False}
 _LINE, _MUTED, _GRID = "#0f6674", "#5b6770", "#e6e9ec"
 
 
+@cache
+def plotly_js() -> bytes:
+    return str(get_plotlyjs()).encode()
+
+
 def trend_chart(trend: Trend) -> Chart:
     measure, days = trend.measure, [day.isoformat() for day in trend.weekly]
     values = list(trend.weekly.values())
@@ -17,6 +25,7 @@ def trend_chart(trend: Trend) -> Chart:
         "x": days,
         "y": values,
         "mode": "lines+markers",
+        "cliponaxis": False,
         "line": {"color": _LINE, "width": 2},
         "marker": {"size": [5] * (len(days) - 1) + [11], "opacity": 1},
         "hovertemplate": f"Week from %{{x|%-d %b}}: %{{y:.{measure.digits}f}} {measure.unit}<extra></extra>",

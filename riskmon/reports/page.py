@@ -6,7 +6,6 @@ from functools import cache
 from pathlib import Path
 
 from markupsafe import Markup
-from plotly.offline import get_plotlyjs
 
 from riskmon.errors import InputError
 from riskmon.records.residents import Resident
@@ -39,21 +38,20 @@ class Report:
     @property
     def chunks(self) -> list[bytes]:
         before, place, after = self.text.partition(_SCRIPT)
-        return [before.encode(), _script()[0] if place else b"", after.encode()]
+        return [before.encode(), *((charts.plotly_js(), _DRAW.encode()) if place else ()), after.encode()]
 
 
 @cache
-def _script() -> tuple[bytes, str]:
-    """With the name by which a policy allows it."""
-    script = get_plotlyjs() + _DRAW
-    return script.encode(), inline_source(script)
+def _script_source() -> str:
+    """The name by which a policy allows the script."""
+    return inline_source(charts.plotly_js().decode() + _DRAW)
 
 
 def report(store: Store, resident: Resident, week: Week, now: datetime, *, simulated: bool = False) -> Report:
     check_begun(week, now)
     facts = gather(store, resident, week, now)
     # plotly styles its charts inline. No script can run but this one, and nothing can be fetched.
-    policy = f"default-src 'none'; script-src {_script()[1]}; style-src 'unsafe-inline'; img-src data:"
+    policy = f"default-src 'none'; script-src {_script_source()}; style-src 'unsafe-inline'; img-src data:"
     html = _TEMPLATES.get_template("report.html").render(
         facts=facts,
         opening=opening(facts),

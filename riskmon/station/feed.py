@@ -117,19 +117,15 @@ class Feed:
             timed |= dict.fromkeys(unreported, frozenset(store.rooms.unclaimed()))  # One of those may be meant.
         with self._news.taking(now, timed) as rooms:
             found = {tile.room: tile for tile in tiles(store, now, rooms)} if rooms else {}
-        changed = [tile for room, tile in found.items() if self._tiles.get(room) != tile]
-        if (
-            not (gone := (rooms - found.keys()) & self._tiles.keys())
-            and not changed
-            and "rooms" in self._snapshot.lists
-        ):
+            changed = [tile for room, tile in found.items() if self._tiles.get(room) != tile]
+            drawn = [Piece(f"room {tile.room}", self._draw("tile.html", tile=tile), tile.unit) for tile in changed]
+        gone = (rooms - found.keys()) & self._tiles.keys()
+        if not (gone or changed) and "rooms" in self._snapshot.lists:
             return {}
         for room in gone:
             del self._tiles[room]
-        for tile in changed:
-            self._tiles[tile.room] = tile
-            piece = Piece(f"room {tile.room}", self._draw("tile.html", tile=tile), tile.unit)
-            self._pieces[piece.key] = piece
+        self._tiles |= {tile.room: tile for tile in changed}
+        self._pieces |= {piece.key: piece for piece in drawn}
         if gone or any(self._units.get(tile.room, "") != tile.unit for tile in changed):
             self._arrange()
         on_trial = sorted(

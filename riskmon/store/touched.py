@@ -3,6 +3,7 @@
 from enum import StrEnum
 
 from riskmon.store.connection import Connection
+from riskmon.store.rooms import Rooms
 
 
 class Topic(StrEnum):
@@ -29,8 +30,7 @@ class Touched:
         """Those with news, and at first every room. They come again until they are `done`, so a failure loses none."""
         if self._read is None:
             latest = self._db.rows("select coalesce(max(id), 0) as id from touched")[0]["id"]
-            both = "select room from residents where room not null union select room from statuses"
-            self._pending, self._read = {row["room"] for row in self._db.rows(both)}, latest
+            self._pending, self._read = set(Rooms(self._db).known()), latest
         for row in self._db.rows("select * from touched where id > ? order by id", self._read):
             self._read = row["id"]
             if row["topic"] in self._topics:

@@ -16,6 +16,7 @@ from riskmon.samples import Floats
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Layout:
     name: str
+    """Only for whoever reads this table: a layout that fits does not prove where a file came from."""
     mark: str = ""
     """A pattern to find in the first rows, whose cells are joined by one space. Its group `rate` gives the rate."""
     headings: tuple[str, ...] = ()

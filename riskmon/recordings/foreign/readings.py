@@ -26,6 +26,7 @@ class Readings:
     where: str
     spool: Spool
     """Of `t` and `xyz`."""
+    excerpt: Block
     per_s: float
     per_g: float | None = None
     """How much of its unit makes 1 g, if the file says."""
@@ -42,7 +43,7 @@ class Readings:
             size = np.median(np.linalg.norm(excerpt["xyz"], axis=1))
             per_s, notes = per_second(excerpt["t"], WEARABLE, rhythm(excerpt["xyz"] / size), where)
             assumed = (*assumed, *notes)
-        return cls(where, spool, per_s, per_g, tuple(assumed))
+        return cls(where, spool, excerpt, per_s, per_g, tuple(assumed))
 
     @property
     def has_gravity(self) -> bool:
@@ -63,14 +64,15 @@ class Readings:
             order = np.argsort(times, kind="stable")
             return block | {"xyz": block["xyz"] + scale * resample(times[order] / gravity.per_s, xyz[order], t)}
 
-        return replace(self, spool=Spool(map(added, self.spool), self.where))
+        spool = Spool(map(added, self.spool), self.where)
+        return replace(self, spool=spool, excerpt=spool.excerpt(_rows))
 
     def recording(self) -> Streamed:
         if (per_g := self._gravity_unit) is None:
             cause = "has had gravity removed, or is not acceleration in g or m/s^2, so a fall would not show"
             fix = "Give the export with gravity, or add it back with --gravity FILE."
             raise MissingOptionError(self.where, cause, fix)
-        xyz = self.spool.excerpt(_rows)["xyz"]
+        xyz = self.excerpt["xyz"]
         if np.ptp(np.linalg.norm(xyz, axis=1)) < 1e-5 * per_g and np.ptp(xyz, axis=0).any():
             raise only_gravity(self.where)
         self._check_order()
@@ -83,8 +85,7 @@ class Readings:
     @cached_property
     def _gravity_unit(self) -> float | None:
         """Over a second, movement averages out and gravity is left. Magnitude alone would take jogging for it."""
-        excerpt = self.spool.excerpt(_rows)
-        second, xyz = np.unique(excerpt["t"] / self.per_s // 1, return_inverse=True)[1], excerpt["xyz"]
+        second, xyz = np.unique(self.excerpt["t"] / self.per_s // 1, return_inverse=True)[1], self.excerpt["xyz"]
         means = np.column_stack([np.bincount(second, axis) for axis in xyz.T]) / np.bincount(second)[:, None]
         steady = float(np.median(np.linalg.norm(means, axis=1)))
         if steady < np.median(np.linalg.norm(xyz, axis=1)) / 2:

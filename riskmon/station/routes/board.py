@@ -2,14 +2,13 @@
 
 from contextlib import suppress
 from datetime import UTC, datetime
-from functools import cache
 from typing import Literal
 
 from fastapi import APIRouter, Response
 from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import StreamingResponse
-from plotly.offline import get_plotlyjs
 
+from riskmon.reports.charts import plotly_js
 from riskmon.station.access import NURSE, Nurse, Visit
 from riskmon.station.site import COOKIE, STATIC, followed_unit
 from riskmon.store import StoreError
@@ -47,17 +46,12 @@ def events(visit: Nurse, board: bool = True, unit: str = "") -> Response:
 
 @router.get("/static/plotly.js")
 def plotly() -> Response:
-    return Response(_plotly(), media_type="text/javascript", headers={"Cache-Control": "private, max-age=86400"})
+    return Response(plotly_js(), media_type="text/javascript", headers={"Cache-Control": "private, max-age=86400"})
 
 
 @router.get("/static/{name}.js")
 def script(name: Literal["live", "sound", "board", "wall", "parts", "fresh", "figure", "plan", "charts"]) -> Response:
     return Response((STATIC / f"{name}.js").read_bytes(), media_type="text/javascript")
-
-
-@cache
-def _plotly() -> bytes:
-    return str(get_plotlyjs()).encode()
 
 
 async def _page(visit: Visit, template: str, unit: str) -> Response:
