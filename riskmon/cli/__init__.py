@@ -25,6 +25,7 @@ from riskmon.cli.silences import pause, resume, trial
 from riskmon.cli.terminal import complain
 from riskmon.cli.train import train
 from riskmon.errors import InputError
+from riskmon.runtime.imports import load_sqlite_utils_alone
 
 app = typer.Typer(
     name="riskmon",
@@ -43,6 +44,7 @@ def riskmon() -> None:
 
     Example: riskmon demo
     """
+    load_sqlite_utils_alone()
 
 
 for command in (

@@ -52,6 +52,12 @@ def test_help_loads_no_heavy_library():
     assert not loaded & {"apprise", "numpy", "plotly", "pydantic", "scipy", "skfuzzy", "sqlite_utils"}
 
 
+def test_a_command_that_draws_no_report_loads_no_pandas(tmp_path, store):
+    command = [sys.executable, "-X", "importtime", "-m", "riskmon", "alerts"]
+    loaded = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True).stderr
+    assert ("sqlite_utils.db" in loaded, "pandas.core" in loaded) == (True, False)
+
+
 def test_a_name_stays_text_from_enrolment_to_the_list_of_alerts(riskmon, store, fall):
     name = "[bold]Zoë O'Neil 王[/]"
     assert name in riskmon("enroll", "--id", "r1", "--name", name, "--room", "12").stdout
