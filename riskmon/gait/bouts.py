@@ -1,6 +1,5 @@
 """Finds straight walks in one person's continuous stream, leaving out stops, turns, gaps and distorted skeletons."""
 
-import cmath
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -54,11 +53,12 @@ class BoutFinder:
         if len(self._waypoints) < 5 or self._times[-1] - self._times[self._waypoints[-1]] > PAUSE_S:
             return None
         pelvis = (self._skeletons[self._waypoints[back]][_PELVIS].tolist() for back in (-5, -3, -1))
-        first, second, third = (complex(x, z) for x, _, z in map(floor.level_point, pelvis))  # Places on the floor.
-        before, now = second - first, third - second
-        if min(abs(before), abs(now)) < WAYPOINT_M or abs(math.degrees(cmath.phase(now / before))) > TURN_DEG:
+        (x0, _, z0), (x1, _, z1), (x2, _, z2) = map(floor.level_point, pelvis)
+        turn = math.remainder(math.atan2(x2 - x1, z2 - z1) - math.atan2(x1 - x0, z1 - z0), math.tau)
+        shorter_m = min(math.hypot(x1 - x0, z1 - z0), math.hypot(x2 - x1, z2 - z1))
+        if shorter_m < WAYPOINT_M or abs(math.degrees(turn)) > TURN_DEG:
             return None
-        return unit(np.array([(third - first).real, 0, (third - first).imag]))
+        return unit(np.array([x2 - x0, 0, z2 - z0]))
 
     def add(self, t: float, joints: Floats, trust: Sequence[float], floor: Floor, *, alone: bool) -> list[Stretch]:
         """Add a skeleton, and return the stretches of any bout that it ends."""

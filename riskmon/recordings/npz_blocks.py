@@ -1,6 +1,7 @@
 """The rows of a long .npz, a block at a time."""
 
 import math
+import os
 import struct
 import weakref
 import zipfile
@@ -11,6 +12,7 @@ from typing import IO, Any, NamedTuple, Self
 
 import numpy as np
 
+from riskmon.errors import InputError
 from riskmon.files import spool
 from riskmon.files.reading import Progress, unpacking
 from riskmon.files.spool import Block, Blocks, Spool
@@ -75,6 +77,7 @@ class _InPlace:
         self._by_row, self._fixed, self._parts, self._where = by_row, fixed, parts, where
         self._file = Path(str(archive.filename)).open("rb")  # noqa: SIM115
         weakref.finalize(self, self._file.close)
+        self._stamp = self._stamp_now()
         self._starts = {key: self._first_row(archive.getinfo(f"{key}.npy")) for key in by_row}
 
     def __len__(self) -> int:
@@ -86,7 +89,13 @@ class _InPlace:
             for key, header in self._by_row.items():
                 self._file.seek(self._starts[key] + part.start * header.row_bytes)
                 block[key] = header.rows_from(self._file, len(part))
+        if self._stamp_now() != self._stamp:
+            raise InputError(self._where, "was changed while it was being read", "Try again once it is finished.")
         return block
+
+    def _stamp_now(self) -> tuple[int, int]:
+        status = os.fstat(self._file.fileno())
+        return status.st_size, status.st_mtime_ns
 
     def _first_row(self, entry: zipfile.ZipInfo) -> int:
         self._file.seek(entry.header_offset)

@@ -17,6 +17,8 @@ class Measure:
         if value is None:
             return "not measured"
         number = f"{round(value, self.digits) + 0.0:{sign}.{self.digits}f}".replace("-", "\N{MINUS SIGN}")
+        if sign and self.unit == "%":
+            return f"{number}\N{NO-BREAK SPACE}points"
         return number + (self.unit if self.unit in ("%", "°", "/min") else f"\N{NO-BREAK SPACE}{self.unit}")
 
 

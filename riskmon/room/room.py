@@ -57,7 +57,7 @@ class Room:
     def watch(self, sensor: Sensor, stop: threading.Event) -> None:
         runner = self._runner
         runner.trouble = lambda: getattr(sensor, "trouble", None)
-        if runner.assignment.name is None:
+        if runner.assignment.name is None and not self._config.mqtt:  # In a home, the station has yet to say.
             log.warning("Nobody is enrolled in room %s: alerts will name the room alone", self.id)
         log.info("Watching room %s. Press Ctrl-C to stop", self.id)
         memory = StoredMemory(self._store, self.id, is_playback=isinstance(sensor, Playback))

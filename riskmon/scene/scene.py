@@ -7,7 +7,7 @@ from dataclasses import astuple
 from typing import TYPE_CHECKING
 
 from riskmon.events import Notice, SensorMoved
-from riskmon.samples import AccelBatch, DepthFrame, FieldOfView, Floats, Sample, SkeletonFrame, Tick
+from riskmon.samples import AccelBatch, DepthFrame, FieldOfView, Floats, Sample, SkeletonFrame
 from riskmon.scene import habits
 from riskmon.scene.aim import Aim
 from riskmon.scene.body import SOUND, WHOLE
@@ -93,10 +93,9 @@ class Scene:
         self._may_rest = may_rest = may_rest and (self.floor is not None or not self.tracks)
         if isinstance(sample, SkeletonFrame):
             return self._stillness.to_study(sample, may_rest=may_rest)
-        if isinstance(sample, Tick):
-            return *self._stillness.catch_up(), sample
+        overdue = self._stillness.overdue(sample.t)
         is_early = isinstance(sample, DepthFrame) and self.depth is not None and not self.depth.is_due(sample)
-        return () if may_rest and is_early else (sample,)
+        return overdue if may_rest and is_early else (*overdue, sample)
 
     def study(self, sample: Sample) -> list[SensorMoved | Notice]:
         for track in self._tracker.forget(self.now):

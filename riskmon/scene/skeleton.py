@@ -74,7 +74,7 @@ class Skeleton(NamedTuple):
 def read_skeleton(body: Body) -> Skeleton | None:
     """None if there is neither a head, a trunk nor a knee to follow."""
     joints, states = body.joints.copy(), _ALL_TRACKED if body.tracking is None else body.tracking.tolist()
-    if NOT_TRACKED in states or not np.vdot(joints, joints) < _FURTHEST_M**2:  # One sum finds a NaN too.
+    if NOT_TRACKED in states or not _are_all_near(joints):
         usable = (np.abs(joints).max(axis=1) < _FURTHEST_M) * states
         joints, states = np.where(usable[:, None] > NOT_TRACKED, joints, np.nan), usable.tolist()
         if not any(states[joint] for joint in MAIN_JOINTS):
@@ -85,6 +85,11 @@ def read_skeleton(body: Body) -> Skeleton | None:
     size = (shares[len(shares) // 2] + shares[(len(shares) - 1) // 2]) / 2 if len(shares) >= 3 else math.nan
     shoulder, hip = centre(shoulders_of(points)), centre(hips_of(points))
     return Skeleton(body, joints, points, states, shoulder, hip, lengths_m, size)
+
+
+def _are_all_near(joints: Floats) -> bool:
+    """A quick test, by one sum of squares. Any joint that is NaN or far off fails it."""
+    return bool(np.vdot(joints, joints) < _FURTHEST_M**2)
 
 
 def centre(points: Sequence[Point]) -> Point | None:

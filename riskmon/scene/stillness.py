@@ -1,7 +1,9 @@
 """Which of a tracker's frames are worth studying. Most of a day is an empty room, or someone who sits or lies."""
 
 import math
+from collections import deque
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass
 
 from riskmon.samples import Body, SkeletonFrame
@@ -13,6 +15,8 @@ HIPS_M, HIPS_S = 0.1, 0.6
 ARRIVAL_S = 0.5
 REST_S = 0.15
 """At rest, one is still studied this often. Twice this must not count as a gap."""
+SILENT_S = 0.09
+MOST_SKIPPED = 16
 
 
 @dataclass(slots=True)
@@ -24,25 +28,30 @@ class _Trunk:
 class Stillness:
     def __init__(self) -> None:
         self._trunks: dict[int, _Trunk] = {}
-        self._skipped: list[SkeletonFrame] = []
+        self._skipped: deque[SkeletonFrame] = deque(maxlen=MOST_SKIPPED)
         self._rests_from_s = self._studied_s = -math.inf
 
     def to_study(self, frame: SkeletonFrame, *, may_rest: bool) -> Sequence[SkeletonFrame]:
         """Call this for every frame. A movement brings back the frames just before it, so its start is seen whole."""
         self._note_movement(frame)
         if not may_rest or frame.t < self._rests_from_s:
-            frames = [*self.catch_up(), frame]
+            frames = [*self._catch_up(), frame]
         elif 0 <= frame.t - self._studied_s < REST_S:
-            self._skipped.append(frame)
+            self._skipped.append(_copy_of(frame))
             return ()
         else:
-            frames, self._skipped = [frame], []
+            frames = [frame]
+            self._skipped.clear()
         self._studied_s = frame.t
         return frames
 
-    def catch_up(self) -> list[SkeletonFrame]:
-        """Hand over the frames that were skipped since the last that was studied."""
-        skipped, self._skipped = self._skipped, []
+    def overdue(self, now: float) -> list[SkeletonFrame]:
+        """Call this for every other sample. If the tracker has gone silent, its last frames must not wait for it."""
+        return self._catch_up() if self._skipped and now - self._skipped[-1].t > SILENT_S else []
+
+    def _catch_up(self) -> list[SkeletonFrame]:
+        skipped = list(self._skipped)
+        self._skipped.clear()
         return skipped
 
     def _note_movement(self, frame: SkeletonFrame) -> None:
@@ -65,3 +74,11 @@ class Stillness:
 
 def _places(body: Body) -> tuple[Point, Point]:
     return body.joints[SHOULDERS[0]].tolist(), body.joints[HIPS[0]].tolist()
+
+
+def _copy_of(frame: SkeletonFrame) -> SkeletonFrame:
+    """A caller may fill the same arrays with the next frame."""
+    if not frame.bodies:
+        return frame
+    bodies = [Body(body.id, body.joints.copy(), copy(body.tracking), body.clipped) for body in frame.bodies]
+    return SkeletonFrame(frame.t, tuple(bodies), frame.floor, frame.view)

@@ -150,7 +150,7 @@ class Track:
         if shoulder is None or hip is None:
             return None
         heights = floor.height(self.skeletons[-1]).tolist()
-        if not min(heights) >= UNDER_FLOOR_M:  # With a NaN first, `min` says nothing.
+        if (lowest_m := min(heights)) < UNDER_FLOOR_M or math.isnan(lowest_m):
             for joint in [joint for joint, height_m in enumerate(heights) if height_m < UNDER_FLOOR_M]:
                 self.joints_trust[joint] = 0.0
             trust = core_trust(self.joints_trust, latest)

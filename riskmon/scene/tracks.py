@@ -64,10 +64,9 @@ class Tracker:
 
 
 def _has_hardly_moved(track: Track, skeleton: Skeleton, now: float) -> bool:
-    last = track.latest
-    if last.body.id != skeleton.body.id or track.is_lost(now) or not (last.hip and skeleton.hip):
-        return False
-    return math.dist(last.hip, skeleton.hip) < SAME_ID_M
+    before, hip = track.latest.hip, skeleton.hip
+    is_unbroken = track.latest.body.id == skeleton.body.id and now - track.seen_s <= LOST_AFTER_S
+    return is_unbroken and before is not None and hip is not None and math.dist(before, hip) < SAME_ID_M
 
 
 def _mismatch_m(track: Track, skeleton: Skeleton, now: float) -> float:

@@ -93,6 +93,9 @@ def test_an_uncompressed_npz_is_read_where_it_lies(tmp_path, shrink, monkeypatch
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "nowhere"))
     streamed = open_recording(path, Hints())
     assert (len(streamed.parts) > 20, plain(streamed)) == (True, plain(SEEN | WORN))
+    path.write_bytes(bytes(path.stat().st_size + 1))
+    with pytest.raises(InputError, match="was changed"):
+        plain(streamed)
     path.write_bytes(b"")
     with pytest.raises(InputError, match="cut short"):
         plain(streamed)

@@ -32,6 +32,33 @@ def test_a_skeleton_that_collapses_is_studied_with_the_frame_before_it(row):
     assert set(SEEN.skeleton_t[row - 1 : row + 1].tolist()) <= set(studied_s(replace(SEEN, joints=joints)))
 
 
+def resting():
+    """With some frames just skipped."""
+    still = stillness.Stillness()
+    return still, next(one for one in SEEN.samples() if not still.to_study(one, may_rest=True) and one.t > 5)
+
+
+def test_skipped_frames_are_handed_over_as_they_were_once_the_tracker_is_silent():
+    still, last = resting()
+    joints = last.bodies[0].joints.copy()
+    last.bodies[0].joints[:] = 0
+    assert still.overdue(last.t + 0.03) == []
+    np.testing.assert_array_equal(still.overdue(last.t + 0.1)[-1].bodies[0].joints, joints)
+
+
+def test_a_clock_that_stands_still_piles_up_no_frames():
+    still, last = resting()
+    for _ in range(100):
+        still.to_study(last, may_rest=True)
+    assert len(still.overdue(last.t + 1)) == stillness.MOST_SKIPPED
+
+
+def test_one_frame_with_no_time_costs_no_fall():
+    frames = list(with_ticks(SEEN.samples()))
+    frames[280] = replace(frames[280], t=np.nan)
+    assert [one.kind for one in Monitor().feed(frames) if hasattr(one, "story")] == ["fall"]
+
+
 def test_a_fall_from_rest_is_raised_as_soon(monkeypatch):
     def raised():
         return [(one.kind, one.raised_s) for one in Monitor().feed(with_ticks(SEEN.samples())) if hasattr(one, "story")]

@@ -27,22 +27,28 @@ class HomeAssistant:
 
     def changes(self, now: datetime) -> dict[str, bytes | None]:
         """By topic, with None for those of a room that has gone."""
-        store = self._store
-        timed = dict.fromkeys(store.rooms.silent(now), "silent"), dict.fromkeys(_fallen(store), "fallen")
+        store, fallen = self._store, _fallen(self._store)
+        timed = dict.fromkeys(store.rooms.silent(now), "silent"), dict.fromkeys(fallen, "fallen")
         with self._news.taking(now, *timed) as rooms:
             gone = rooms.difference(store.rooms.known(rooms))
             taken_back = [topic for room in gone for topic in (*_discovery(room), *_state_topics(room))]
-            return {**dict.fromkeys(taken_back), **topics_for(store, now, rooms)}
+            return {**dict.fromkeys(taken_back), **_topics_of(store, now, rooms, fallen)}
 
 
-def topics_for(store: Store, now: datetime, rooms: Collection[str] | None = None) -> dict[str, bytes]:
-    fallen, statuses, pauses = _fallen(store), store.rooms.statuses(now, rooms), store.rooms.pauses(now)
+def topics_for(store: Store, now: datetime) -> dict[str, bytes]:
+    """Of every room."""
+    return _topics_of(store, now, None, _fallen(store))
+
+
+def _topics_of(store: Store, now: datetime, rooms: Collection[str] | None, fallen: set[str]) -> dict[str, bytes]:
+    statuses, pauses = store.rooms.statuses(now, rooms), store.rooms.pauses(now)
     withdrawn = store.residents.rooms_without_consent(rooms)
     wanted: dict[str, bytes] = {}
     for room in store.rooms.known(rooms):
         status = None if room in withdrawn else statuses.get(room)
         watched = status is not None and status.watching and room not in pauses
-        states = {"fall": room in fallen, "presence": status is not None and status.posture is not Posture.OUT_OF_VIEW}
+        is_there = status.posture is not Posture.OUT_OF_VIEW if status and watched else room in fallen
+        states = {"fall": room in fallen, "presence": is_there}
         states["getting_up"] = status is not None and watched and status.getting_up
         activity = status.state if status and watched and status.state in _KNOWN_STATES else None
         wanted |= _discovery(room) | {_topic(room, "activity"): (activity or _NOT_KNOWN).encode()}
