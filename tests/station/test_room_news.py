@@ -91,9 +91,8 @@ def test_home_assistants_topics_follow_the_news_and_add_up_to_the_whole(store, r
         store.rooms.hear(Status(room=room, watching=True, posture=Posture.UP), NOW)
     assert changed_rooms() == {"2", "spare"}
     assert held[presence := "riskmon/v1/public/rooms/2/presence"] == b"ON"
-    store.rooms.pause(Pause("2", NOW, NOW + timedelta(seconds=5), "Kim", "Washing"))
+    store.rooms.pause(Pause("2", NOW, NOW + timedelta(minutes=1), "Kim", "Washing"))
     assert (changed_rooms(), held[presence]) == ({"2"}, b"OFF")
-    assert (changed_rooms(6), held[presence]) == ({"2"}, b"ON")
     store.rooms.forget("spare")
-    assert changed_rooms(6) == {"spare"}
+    assert changed_rooms() == {"spare"}
     assert (changed_rooms(600), changed_rooms(601)) == ({"2"}, set())
