@@ -170,6 +170,8 @@ def silence(folder):
         for room in "12":
             home.start(f"room-{room}")
         timed("A room that never reported", "3", "silent")
+        for alert in home.store.alerts.open():  # Or the next room would join this one's alert.
+            actions.accept(home.store, alert.id, "Simulated", datetime.now(UTC))
         home.kill("room-1")
         timed("A room that was killed", "1", "silent")
         home.processes["broker"].send_signal(signal.SIGSTOP)
