@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import TypeAlias
 
 from riskmon.records.faults import GOT_WORSE, is_superseded
@@ -33,4 +33,12 @@ def changes(
             if is_over(room, name):
                 yield Entry(alert_id=alert.id, at=now, action=Action.RESOLVED, outcome=Outcome.CLEARED)
         elif faults[room, name] != alert.fault_words and len(alert.history) < MOST_ENTRIES:
-            yield Entry(alert_id=alert.id, at=now, action=Action.NOTED, words=faults[room, name])
+            yield Entry(
+                alert_id=alert.id, at=_after_its_notes(alert, now), action=Action.NOTED, words=faults[room, name]
+            )
+
+
+def _after_its_notes(alert: Alert, now: datetime) -> datetime:
+    """The latest note says what is wrong. One from while the clock ran ahead must not hide those that follow it."""
+    notes = (entry for entry in alert.history if entry.action is Action.NOTED)
+    return max([now, *(note.at + timedelta(milliseconds=1) for note in notes)])

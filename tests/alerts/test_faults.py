@@ -1,10 +1,11 @@
 """Technical alerts as their faults change."""
 
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 
 import pytest
 
 from riskmon.alerts import Dispatcher, actions
+from riskmon.alerts.faults import changes
 from riskmon.events import Fault
 from riskmon.records.faults import LOW_DISK
 from riskmon.simulator.loopback import until
@@ -48,3 +49,13 @@ def test_a_quiet_fault_sends_nothing_when_it_comes_or_goes(store, sending, webho
     sending.set_faults("12", {})
     settle(store)
     assert (store.alerts.open(), webhook.accepted) == ([], [])
+
+
+def test_a_faults_words_stay_current_after_the_clock_steps_back(store):
+    now = datetime.now(UTC)
+    for words, ahead_h in (("Rooms 1 and 10.", 0), ("Room 10.", 1), ("Rooms 6 and 10.", 0)):
+        [change] = changes(
+            {("", "silent"): words}, store.alerts.open(), lambda *_: True, now + timedelta(hours=ahead_h)
+        )
+        store.file(change)
+        assert [alert.fault_words for alert in store.alerts.open()] == [words]
