@@ -1,11 +1,12 @@
 import email
 import email.policy
+import gc
 import os
-import subprocess
-import sys
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 
+import command
 import pytest
 from aiosmtpd.controller import Controller
 from hypothesis import HealthCheck, settings
@@ -24,6 +25,10 @@ settings.register_profile(
 settings.load_profile("seeded")
 # Containers often set it, and each of the hundreds of commands that the tests start would compile riskmon again.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+
+
+def pytest_collection_finish():
+    gc.freeze()  # Or each full collection would go through every imported module again.
 
 
 @pytest.fixture(scope="session")
@@ -48,12 +53,7 @@ def corpus(shared):
 @pytest.fixture
 def riskmon(tmp_path):
     """Runs the real command in a scratch folder, and returns the finished process."""
-
-    def run(*arguments, stdin=""):
-        command = [sys.executable, "-X", "utf8", "-m", "riskmon", *map(str, arguments)]
-        return subprocess.run(command, cwd=tmp_path, input=stdin, capture_output=True, encoding="utf-8", timeout=120)
-
-    return run
+    return partial(command.run, tmp_path)
 
 
 @pytest.fixture
